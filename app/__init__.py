@@ -1,0 +1,3 @@
+"""orthopc: priorities from pairwise comparisons, as a REST service."""
+
+__version__ = "0.1.0"

@@ -1,0 +1,68 @@
+"""The inner product Σ c_ij x_ij y_ij, with a confidence for each pair."""
+
+from functools import cached_property
+
+import numpy as np
+
+from app.core.arrays import TINY, Floats, Indices, peak, row_blocks
+from app.core.inner_product import InnerProduct, norm_unit
+from app.core.iteration import refine
+from app.core.laplacian import DenseLaplacian
+
+_HARMLESS_SPREAD = 1e4
+
+
+class Confidence(InnerProduct):
+    """C is symmetric with a zero diagonal, and its positive entries connect all items."""
+
+    def __init__(self, confidence: Floats) -> None:
+        self.n = len(confidence)
+        self.unit = norm_unit(float(confidence.max()))
+        self.matrix = confidence
+        if self.unit != 1:
+            self.matrix = np.maximum(confidence / self.unit / self.unit, TINY * (confidence > 0))
+
+    @cached_property
+    def _laplacian(self) -> DenseLaplacian:
+        return DenseLaplacian(self.matrix)
+
+    def project(self, logs: Floats) -> tuple[Floats, float]:
+        if self.n == 1:
+            return np.zeros(1), 0.0
+
+        def correction(scores: Floats, tolerance: float) -> Floats:
+            load = np.zeros(self.n)
+            for rows in row_blocks(self.n, self.n):
+                flow = self.matrix[rows] * (logs[rows] - (scores[rows, None] - scores))
+                load[rows] += flow.sum(axis=1)
+                load -= flow.sum(axis=0)
+            return self._laplacian.solve(load / 2, tolerance)
+
+        scores, error = refine(correction, self.n, peak(logs))
+        return scores, max(error, self.rounding_error)
+
+    @cached_property
+    def condition(self) -> float:
+        """Refinement mends what a long path costs, but not rounding across a weak link."""
+        spread = float(self.matrix.max() / self.matrix.min(where=self.matrix > 0, initial=np.inf))
+        return spread if spread < _HARMLESS_SPREAD else min(spread, self._laplacian.condition())
+
+    def solve_normal(self, loads: Floats) -> Floats:
+        return self._laplacian.solve(loads / 2) if self.n > 1 else np.zeros_like(loads)
+
+    def normal_block(self, size: int) -> Floats:
+        block = -2 * self.matrix[:size, :size]
+        np.fill_diagonal(block, 2 * self._laplacian.degrees[:size])
+        return block
+
+    def weigh(self, matrix: Floats, rows: slice = slice(None)) -> Floats:
+        return self.matrix[rows] * matrix[rows]
+
+    def row_weights(self, row: int, items: Indices) -> Floats:
+        return np.diag(self.matrix[row, items])
+
+    def cycle_load(self, rows: Indices, columns: Indices) -> Floats:
+        return 2 * self.matrix[rows, columns]
+
+    def pair_confidence(self) -> Floats:
+        return self.matrix

@@ -1,0 +1,71 @@
+"""Saaty's principal eigenvector, real and positive for every positive matrix."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from app.core.arrays import Floats, centred, differences, peak
+from app.core.errors import NotConvergedError
+from app.core.interrupt import checkpoint
+
+_TOLERANCE = 1e-13
+_POWER_STEPS = 150
+_SAFE_LOG = 100.0
+_BALANCING_STEPS = 2000
+
+
+def perron(residuals: Floats) -> tuple[Floats, Floats]:
+    """Return ln λ_max and the centred log eigenvector of exp(B_h), for each B_h of a stack.
+
+    exp(B) is similar to exp(B_h), so it has the same λ_max, and its log eigenvector is v more.
+    Working on B_h keeps entries near 1, and a consistent matrix needs a single step.
+    """
+    matrices = np.clip(residuals, -_SAFE_LOG, _SAFE_LOG)
+    np.exp(matrices, out=matrices)
+    vectors = np.ones(residuals.shape[:-1])
+    for _ in range(_POWER_STEPS):
+        checkpoint()
+        images = (matrices @ vectors[..., None])[..., 0]
+        ratios = images / vectors
+        # λ_max lies between the least and the greatest ratio (Collatz and Wielandt).
+        roots = ratios.max(axis=-1)
+        settled = ratios.min(axis=-1) >= roots * (1 - _TOLERANCE)
+        vectors = images / images.max(axis=-1, keepdims=True)
+        if settled.all():
+            break
+    log_roots, shifts = np.log(ratios.mean(axis=-1)), np.log(vectors)
+    clipped = np.maximum(residuals.max(axis=(1, 2)), -residuals.min(axis=(1, 2))) > _SAFE_LOG
+    for index in np.flatnonzero(clipped | ~settled):
+        log_roots[index], shifts[index] = _perron_by_balancing(residuals[index])
+    return log_roots, centred(shifts)
+
+
+def _perron_by_balancing(residual: Floats) -> tuple[float, Floats]:
+    """Make the row sums equal, in logarithms, where power steps circle or overflow.
+
+    A half step damps the circling; Noda's inverse step then converges quadratically.
+    """
+    n = len(residual)
+    shift = np.zeros(n)
+    tolerance = _TOLERANCE * max(1.0, peak(residual))
+    for _ in range(_BALANCING_STEPS):
+        checkpoint()
+        balanced = residual - differences(shift)
+        tops = balanced.max(axis=1)
+        sums = tops + np.log(np.exp(balanced - tops[:, None]).sum(axis=1))
+        if np.ptp(sums) <= tolerance:
+            return float(sums.mean()), shift
+        half_step = centred(sums) / 2
+        shift += half_step
+        shifted = np.eye(n) * (1 + _TOLERANCE) - _below_unit_sums(balanced - differences(half_step))
+        with suppress(np.linalg.LinAlgError):
+            step = np.linalg.solve(shifted, np.ones(n))
+            if (step > 0).all():
+                shift += centred(np.log(step))
+    raise NotConvergedError
+
+
+def _below_unit_sums(logs: Floats) -> Floats:
+    """Return exp(logs), scaled so that its largest row sum is 1."""
+    matrix: Floats = np.exp(logs - logs.max())
+    return matrix / float(matrix.sum(axis=1).max())

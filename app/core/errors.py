@@ -1,0 +1,30 @@
+"""Why a computation has no answer. Items are indices here; the service adds their labels."""
+
+from app.core.arrays import Indices
+
+
+class CoreError(Exception):
+    """The data allow no answer."""
+
+
+class NotPositiveDefiniteError(CoreError):
+    """A matrix is indefinite, or singular to working precision."""
+
+    def __init__(self, item: int, *, singular: bool) -> None:
+        self.item = item
+        self.singular = singular
+
+
+class DisconnectedError(CoreError):
+    """No chain of comparisons joins some of the items."""
+
+    def __init__(self, group_of_item: Indices) -> None:
+        self.group_of_item = group_of_item
+
+
+class NotConvergedError(CoreError):
+    """An iteration did not reach its answer, or double precision cannot hold the system."""
+
+
+class InterruptedWorkError(Exception):
+    """Nobody is waiting for the answer any more."""

@@ -1,0 +1,139 @@
+"""The projection as a regression: standard errors, and what each pair does to the fit.
+
+Leaving out a pair frees the direction E = e_i e_jᵀ − e_j e_iᵀ. With P the projection that gave
+B_h, the pair's *stiffness* is ‖PE‖² and its *excess* is ⟨B_h, E⟩/‖PE‖²: how far b_ij lies from
+what the other pairs imply. ‖B_h‖² then falls by stiffness × excess².
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from app.core.arrays import Floats, Indices, Mask, largest_first, peak, power_of_two
+from app.core.completion import Completion
+from app.core.confidence import Confidence
+from app.core.inner_product import InnerProduct
+from app.core.judgements import spare_pairs
+from app.core.projection import Projection, noise_floor, residuals
+from app.core.weights import Weights
+
+_COMPLETION_WORK = 5e7  # the n³ that a shortlist of completions may add up to
+_SHORTLIST = (5, 120)
+
+
+@dataclass(frozen=True, slots=True)
+class Suspect:
+    """A known pair, and the logarithm that all the other pairs imply for it."""
+
+    first: int
+    second: int
+    implied: float
+
+
+class Influence:
+    """The statistics of one projection, which share its G⁺."""
+
+    def __init__(self, projection: Projection) -> None:
+        self._projection = projection
+        self._judgements = projection.judgements
+        model = projection.model
+        self._model = model.diagonal_model if isinstance(model, Completion) else model
+
+    @cached_property
+    def _covariance(self) -> Floats:
+        return self._model.normal_inverse()
+
+    def standard_errors(self) -> Floats | None:
+        """Return the roots of the diagonal of σ²G⁺; None where the data define none."""
+        spare = spare_pairs(self._judgements)
+        if spare == 0 or isinstance(self._projection.model, Completion):
+            return None
+        sigma = self._model.norm(self._projection.residual)[0] / math.sqrt(spare)
+        return sigma * np.sqrt(np.maximum(self._covariance.diagonal(), 0.0))
+
+    def least_certain_pairs(self, count: int) -> list[tuple[int, int]]:
+        """Return the missing pairs whose implied ratio has the largest variance."""
+        if self._judgements.known is None:
+            return []
+        variances = _pair_variances(self._covariance) * np.triu(~self._judgements.known, 1)
+        return [divmod(int(at), self._judgements.n) for at in largest_first(variances, count)]
+
+    def worst_judgements(self, count: int) -> tuple[list[Suspect], bool]:
+        """Return the pairs whose removal lowers ‖B_h‖² most, and whether all were examined."""
+        model, exhaustive = self._projection.model, True
+        if isinstance(model, Completion):
+            stiffness, excess, exhaustive = self._under_completion(model)
+        else:
+            stiffness, excess = self.stiffness_and_excess(self._projection.residual)
+        logs = self._judgements.logs
+        excess[np.abs(excess) <= noise_floor(logs)] = 0.0
+        pairs = (divmod(int(at), len(logs)) for at in _by_drop(stiffness, excess, count))
+        return [Suspect(i, j, float(logs[i, j] - excess[i, j])) for i, j in pairs], exhaustive
+
+    def stiffness_and_excess(self, residual: Floats) -> tuple[Floats, Floats]:
+        """Return both for every pair i < j; the excess is 0 for one that cannot be left out."""
+        weighed = self._model.weigh(residual)
+        usable = self._removable & (self._stiffness > 0)
+        excess = np.zeros(residual.shape)
+        np.divide(weighed - weighed.T, self._stiffness, out=excess, where=usable)
+        return self._stiffness, excess
+
+    @cached_property
+    def _stiffness(self) -> Floats:
+        return _stiffness(self._model, self._covariance)
+
+    @cached_property
+    def _removable(self) -> Mask:
+        """Mark the pairs i < j that are known and are not bridges."""
+        known, n = self._judgements.known, self._judgements.n
+        if known is None:
+            return np.triu(np.full((n, n), n > 2), 1)
+        # With unit weights a bridge has resistance 1, and any other pair at most 1 − 1/n.
+        resistance = 2 * _pair_variances(Confidence(known.astype(np.float64)).normal_inverse())
+        return np.triu(known & (resistance < 1 - 0.5 / n))
+
+    def _under_completion(self, completion: Completion) -> tuple[Floats, Floats, bool]:
+        """Each pair costs a completion, so W's diagonal draws up a shortlist first."""
+        n, product = self._judgements.n, self._projection.product
+        budget = int(np.clip(_COMPLETION_WORK / n**3, *_SHORTLIST))
+        shortlist = np.flatnonzero(self._removable)
+        exhaustive = len(shortlist) <= budget
+        weighed = product.weigh(self._projection.residual)
+        pull = (weighed - weighed.T) * self._removable
+        if not exhaustive:
+            rough = residuals(self._judgements, self._model.project(self._judgements.logs)[0])
+            stiffness, excess = self.stiffness_and_excess(rough)
+            by_pull = np.divide(pull, stiffness, out=np.zeros((n, n)), where=stiffness > 0)
+            shortlist = np.union1d(*(_by_drop(stiffness, x, budget) for x in (excess, by_pull)))
+        stiffness, excess = np.zeros((2, n, n))
+        for i, j in zip(*np.divmod(shortlist, n), strict=True):
+            direction = np.zeros((n, n))
+            direction[i, j], direction[j, i] = 1.0, -1.0
+            stiffness[i, j] = product.norm(completion.solve(direction)[1])[0] ** 2
+        np.divide(pull, stiffness, out=excess, where=stiffness > 0)
+        return stiffness, excess, exhaustive
+
+
+def _by_drop(stiffness: Floats, excess: Floats, count: int) -> Indices:
+    return largest_first(stiffness * (excess / power_of_two(peak(excess))) ** 2, count)
+
+
+def _pair_variances(covariance: Floats) -> Floats:
+    """Return (e_i − e_j)ᵀ·covariance·(e_i − e_j)."""
+    diagonal = covariance.diagonal()
+    return diagonal[:, None] + diagonal - covariance - covariance.T
+
+
+def _stiffness(model: InnerProduct, covariance: Floats) -> Floats:
+    """Return ‖PE‖² = ‖E‖² − rᵀG⁺r for every pair, where r_k = ⟨E, f(e_k)⟩."""
+    own = 2 * model.pair_confidence()
+    if not isinstance(model, Weights) or model.is_diagonal:
+        return own * (1 - own * _pair_variances(covariance))  # r = ‖E‖²(e_i − e_j)
+    # r = w_j e_i − w_i e_j + W(e_i − e_j), expanded into what i gives plus what j gives.
+    w, mixed = model.row_sums, model.times(covariance)
+    half = w * (w * covariance.diagonal()[:, None] - w[:, None] * covariance)
+    half += 2 * w * (mixed.diagonal()[:, None] - mixed)
+    stiffness: Floats = own - half - half.T - _pair_variances(model.times(mixed.T))
+    return stiffness

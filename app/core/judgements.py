@@ -1,0 +1,104 @@
+"""Validated comparisons, as logarithms: a matrix, or a list that stays a list."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from app.core.arrays import Floats, Indices, Mask
+from app.core.errors import DisconnectedError
+
+
+@dataclass(slots=True)
+class DenseJudgements:
+    """B, with 0 for a missing pair."""
+
+    logs: Floats
+    known: Mask | None = None
+    """False on the diagonal and for missing pairs; None when no pair is missing."""
+    confidence: Floats | None = None
+    """Positive exactly where a pair is known."""
+    magnitude: float = 1.0
+    """The order of max |B|. Logarithms of doubles are never extreme, and leave it at 1."""
+
+    @property
+    def n(self) -> int:
+        return len(self.logs)
+
+    @property
+    def missing_pairs(self) -> int:
+        if self.known is None:
+            return 0
+        return pair_count(self.n) - int(np.count_nonzero(self.known)) // 2
+
+    def known_mask(self) -> Mask:
+        return ~np.eye(self.n, dtype=bool) if self.known is None else self.known
+
+    def dense(self) -> "DenseJudgements":
+        return self
+
+    def require_connected(self) -> None:
+        """Raise DisconnectedError unless a chain of comparisons joins every two items."""
+        if self.known is None or self.missing_pairs < self.n - 1:
+            return
+        group = np.full(self.n, -1)
+        while (unseen := np.flatnonzero(group < 0)).size:
+            frontier, number = unseen[:1], group.max() + 1
+            while frontier.size:
+                group[frontier] = number
+                frontier = np.flatnonzero(self.known[frontier].any(axis=0) & (group < 0))
+        if group.any():
+            raise DisconnectedError(group)
+
+
+@dataclass(slots=True)
+class SparseJudgements:
+    """Distinct pairs with first < second, and b for each."""
+
+    n: int
+    first: Indices
+    second: Indices
+    logs: Floats
+    confidence: Floats | None = None
+    magnitude: float = 1.0
+
+    @property
+    def missing_pairs(self) -> int:
+        return pair_count(self.n) - len(self.logs)
+
+    def dense(self) -> DenseJudgements:
+        known = self._matrix(np.ones(len(self.logs), bool)) if self.missing_pairs else None
+        logs = self._matrix(self.logs)
+        logs[self.second, self.first] = -self.logs
+        confidence = None if self.confidence is None else self._matrix(self.confidence)
+        return DenseJudgements(logs, known, confidence, self.magnitude)
+
+    def _matrix(self, values: np.ndarray) -> np.ndarray:
+        matrix = np.zeros((self.n, self.n), values.dtype)
+        matrix[self.first, self.second] = matrix[self.second, self.first] = values
+        return matrix
+
+    def require_connected(self) -> None:
+        """Raise DisconnectedError unless a chain of comparisons joins every two items."""
+        group = components(self.n, self.first, self.second)
+        if group.any():
+            raise DisconnectedError(group)
+
+
+Judgements = DenseJudgements | SparseJudgements
+
+
+def pair_count(n: int) -> int:
+    return n * (n - 1) // 2
+
+
+def spare_pairs(judgements: Judgements) -> int:
+    """Count the known pairs beyond the n − 1 that fix the scores: the degrees of freedom."""
+    return pair_count(judgements.n - 1) - judgements.missing_pairs
+
+
+def components(n: int, first: Indices, second: Indices) -> Indices:
+    """Number the connected group of each item, from 0."""
+    graph = sparse.coo_array((np.ones(len(first), np.int8), (first, second)), shape=(n, n))
+    return csgraph.connected_components(graph, directed=False)[1].astype(np.intp)

@@ -1,0 +1,142 @@
+"""The closest consistent matrix to any judgements, under any inner product."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from app.core.arrays import TINY, Floats, differences, peak, power_of_two
+from app.core.completion import Completion
+from app.core.confidence import Confidence
+from app.core.inner_product import ROUNDING, InnerProduct
+from app.core.iteration import refine
+from app.core.judgements import DenseJudgements, Judgements, SparseJudgements, spare_pairs
+from app.core.laplacian import DIRECT_ITEMS, SparseLaplacian
+from app.core.weights import Weights, identity
+
+_MEMBERSHIP = 1e-9
+
+
+@dataclass(slots=True)
+class Projection:
+    """B = f(v) + B_h, where B is the closest completion if pairs are missing."""
+
+    judgements: DenseJudgements
+    product: InnerProduct
+    """Measures norms and coordinates."""
+    model: InnerProduct | Completion
+    """Gave the scores. Unlike `product`, it knows which pairs are missing."""
+    scores: Floats
+    error: float
+    """An estimate of the scores' relative error."""
+    _residual: Floats | None = None
+
+    @property
+    def residual(self) -> Floats:
+        """B_h."""
+        if self._residual is None:
+            self._residual = residuals(self.judgements, self.scores)
+        return self._residual
+
+    def completed(self) -> Floats:
+        """Return B, with the closest completion where pairs are missing."""
+        known, logs = self.judgements.known, self.judgements.logs
+        if known is None:
+            return logs
+        return np.where(known, logs, differences(self.scores) + self.residual)
+
+    def reproject(self, logs: Floats) -> Floats:
+        """Return the scores of other values on the same pairs, reusing the factor."""
+        if isinstance(self.model, Completion):
+            return self.model.solve(logs)[0]
+        return self.model.project(logs)[0]
+
+
+def project(judgements: DenseJudgements, weights: Weights | None = None) -> Projection:
+    """Project under the judgements' confidences if they have any, else under W, else I."""
+    if (unit := _unit(judgements)) != 1:
+        scaled = project(replace(judgements, logs=judgements.logs / unit, magnitude=1.0), weights)
+        scores, residual = scaled.scores * unit, scaled.residual * unit
+        return Projection(judgements, scaled.product, scaled.model, scores, scaled.error, residual)
+    judgements.require_connected()
+    logs, known = judgements.logs, judgements.known
+    product: InnerProduct
+    model: InnerProduct
+    if judgements.confidence is not None:
+        product = model = Confidence(judgements.confidence)
+    elif known is None:
+        product = model = weights or identity(judgements.n)
+    elif weights is None:
+        product, model = identity(judgements.n), Confidence(known.astype(np.float64))
+    elif weights.is_diagonal:
+        product, model = weights, Confidence(weights.pair_confidence() * known)
+    else:
+        completion = Completion(weights, known)
+        if spare_pairs(judgements) == 0:
+            return replace(project(judgements), product=weights, model=completion)
+        scores, residual, error = completion.solve(logs)
+        return Projection(judgements, weights, completion, scores, error, residual)
+    # A tree is reproduced exactly whatever its weights, and equal ones lose no digits.
+    is_tree = known is not None and spare_pairs(judgements) == 0
+    solver = Confidence(known.astype(np.float64)) if known is not None and is_tree else model
+    return Projection(judgements, product, model, *solver.project(logs))
+
+
+def stays_sparse(judgements: Judgements, diagonal_weights: bool) -> bool:
+    """Tell whether `project_scores` gets by without an n×n matrix."""
+    sparse = isinstance(judgements, SparseJudgements)
+    return sparse and diagonal_weights and judgements.n > DIRECT_ITEMS
+
+
+def project_scores(judgements: Judgements, weights: Weights | None = None) -> tuple[Floats, float]:
+    """Return only the scores and their relative error; a list stays sparse where it can."""
+    diagonal = weights is None or weights.is_diagonal
+    if isinstance(judgements, SparseJudgements) and stays_sparse(judgements, diagonal):
+        return _project_sparse(judgements, weights)
+    projection = project(judgements.dense(), weights)
+    return projection.scores, projection.error
+
+
+def _project_sparse(pairs: SparseJudgements, weights: Weights | None) -> tuple[Floats, float]:
+    pairs.require_connected()
+    n, first, second, unit = pairs.n, pairs.first, pairs.second, _unit(pairs)
+    logs, confidence = pairs.logs / unit, pairs.confidence
+    if weights is not None:
+        confidence = weights.diagonal[first] + weights.diagonal[second]
+    if confidence is None or spare_pairs(pairs) == 0:
+        confidence = np.ones(len(logs))
+    confidence = np.maximum(confidence / confidence.max(), TINY)
+    laplacian = SparseLaplacian(n, first, second, confidence)
+
+    def correction(scores: Floats, tolerance: float) -> Floats:
+        flow = confidence * (logs - (scores[first] - scores[second]))
+        load = np.bincount(first, flow, n) - np.bincount(second, flow, n)
+        return laplacian.solve(load.astype(np.float64, copy=False), tolerance)
+
+    scores, error = refine(correction, n, peak(logs))
+    return scores * unit, max(error, ROUNDING / float(confidence.min()))
+
+
+def _unit(judgements: Judgements) -> float:
+    """Return what to divide B by so that no square of it overflows or vanishes."""
+    return 1.0 if 1e-50 < judgements.magnitude < 1e50 else power_of_two(judgements.magnitude)
+
+
+def residuals(judgements: Judgements, scores: Floats) -> Floats:
+    """Return b_ij − (v_i − v_j) on the known pairs, in the shape of the judgements."""
+    if isinstance(judgements, SparseJudgements):
+        return judgements.logs - (scores[judgements.first] - scores[judgements.second])
+    residual = differences(scores)
+    np.subtract(judgements.logs, residual, out=residual)
+    if judgements.known is not None:
+        residual[~judgements.known] = 0.0
+    return residual
+
+
+def is_negligible(part: Floats, whole: Floats) -> bool:
+    """Tell whether no entry of B_h or B_l exceeds 1e-9·max(1, max|B|)."""
+    return peak(part) <= noise_floor(whole)
+
+
+def noise_floor(logs: Floats) -> float:
+    """Return the size up to which a logarithm counts as zero beside these."""
+    return _MEMBERSHIP * max(1.0, peak(logs))
