@@ -1,0 +1,48 @@
+"""What every format is read into: a dict of the body's fields, with arrays for its numbers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from app.core.arrays import Floats, Indices
+from app.errors import Place
+
+Document = dict[str, Any]
+Index = tuple[int, ...]
+
+
+@dataclass(slots=True)
+class Numbers:
+    """An array as it was sent: NaN for a blank, infinity for an entry that is no number.
+
+    Bad entries are judged by the schema, not by the reader, because `reciprocity=upper` must
+    be able to pass over them.
+    """
+
+    values: Floats
+    locate: Callable[[Index], Place]
+    """The place of an entry; of the whole array for ()."""
+    explain: Callable[[Index], str | None] = lambda _: None
+    """Why an entry is no number, as the rest of a sentence that starts with its place."""
+    labels: list[str] | None = None
+
+    def reindexed(self, values: Floats, index_of: Callable[[Index], Index]) -> "Numbers":
+        """Return some of the entries in another shape, still knowing their places."""
+        return Numbers(
+            values,
+            lambda index: self.locate(index_of(index) if index else ()),
+            lambda index: self.explain(index_of(index)),
+        )
+
+
+@dataclass(slots=True)
+class Pairs:
+    """A list of comparisons as columns. `first` and `second` index `labels`."""
+
+    labels: list[str]
+    first: Indices
+    second: Indices
+    values: Numbers
+    confidence: Numbers | None
+    locate_item: Callable[[int, int], Place]
+    """The place of a comparison's first (0) or second (1) item."""

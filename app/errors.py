@@ -1,0 +1,132 @@
+"""Refusals: what was wrong with a request, where, and what would cure it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Literal
+
+MOST_FAULTS = 20
+
+Code = Literal[
+    "malformed_body",
+    "unauthorized",
+    "not_found",
+    "unknown_weights",
+    "method_not_allowed",
+    "not_acceptable",
+    "request_timeout",
+    "body_too_large",
+    "unsupported_media_type",
+    "invalid_request",
+    "not_square",
+    "invalid_entry",
+    "not_reciprocal",
+    "not_symmetric",
+    "not_positive_definite",
+    "size_mismatch",
+    "label_mismatch",
+    "disconnected",
+    "ambiguous_table",
+    "too_large",
+    "out_of_range",
+    "not_converged",
+    "internal_error",
+    "overloaded",
+    "not_ready",
+    "store_full",
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """A JSON Pointer into the body, or a cell of a table."""
+
+    pointer: str | None = None
+    cell: str | None = None
+    sheet: str | None = None
+    file: str | None = None
+
+    def __str__(self) -> str:
+        if self.cell is None:
+            return self.pointer or "the body"
+        sheet = f" of sheet {quote(self.sheet)}" if self.sheet else ""
+        return f"{self.cell}{sheet}" + (f" in the {self.file} file" if self.file else "")
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    place: Place
+    detail: str
+
+
+class RefusalError(Exception):
+    """A request that has no answer. `extra` holds further members of its problem document."""
+
+    def __init__(
+        self, code: Code, detail: str, faults: Sequence[Fault] = (), **extra: object
+    ) -> None:
+        super().__init__(detail)
+        self.code, self.detail, self.faults, self.extra = code, detail, faults[:MOST_FAULTS], extra
+
+    def name_owner(self, owner: str) -> None:
+        """Say which judge or node the fault is in."""
+        self.detail = f"In {owner}: {self.detail}"
+
+
+def refuse(code: Code, place: Place, detail: str) -> RefusalError:
+    """Return a refusal with one fault."""
+    return RefusalError(code, detail, [Fault(place, detail)])
+
+
+def refuse_all(code: Code, faults: Sequence[Fault]) -> RefusalError:
+    """Return a refusal that spells out the first of its faults."""
+    more = len({fault.detail for fault in faults}) > 1
+    return RefusalError(code, faults[0].detail + (" `errors` lists more." * more), faults)
+
+
+def too_large(what: str, limit: int, setting: str, cure: str) -> RefusalError:
+    """Return the refusal for a limit, with the setting that holds it."""
+    return RefusalError(
+        "too_large", f"{what}; the limit is {limit:,} (ORTHOPC_{setting.upper()}). {cure}"
+    )
+
+
+@contextmanager
+def inside(owner: str) -> Iterator[None]:
+    """Name the judge or node in any refusal raised here."""
+    try:
+        yield
+    except RefusalError as refusal:
+        refusal.name_owner(owner)
+        raise
+
+
+def owner_name(kind: str, name: object, position: int) -> str:
+    """Name a judge or a node by its name, or else by its position from 0."""
+    return f"{kind} {quote(name)}" if isinstance(name, str) else f"{kind} {position + 1}"
+
+
+def pointer_to(*path: object) -> str:
+    """Return the JSON Pointer of a path; a key too long to be real is cut."""
+    return "".join("/" + str(step)[:80].replace("~", "~0").replace("/", "~1") for step in path)
+
+
+def quote(text: str) -> str:
+    """Quote users' text for a message, cut short so that input is never echoed in bulk."""
+    return '"' + (text if len(text) <= 60 else text[:57] + "...") + '"'
+
+
+def listing(texts: Sequence[str], most: int = 8) -> str:
+    """Quote the first few of some texts."""
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(map(quote, texts[:most])) + rest
+
+
+def nearest(name: str, valid: Iterable[str]) -> str:
+    """Return a sentence that offers the valid name nearest to a wrong one."""
+    names = list(valid)
+    matches = get_close_matches(name[:80].lower(), names[:1000], n=1, cutoff=0.0)
+    if not matches:
+        return "None is expected here."
+    return f"Did you mean {quote(matches[0])}? Valid here: {listing(names, 16)}."

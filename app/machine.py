@@ -1,0 +1,50 @@
+"""The memory and processors that this process may really use, in a container too."""
+
+import math
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+_ASSUMED_MEMORY = 8 << 30  # where the system does not say
+
+
+def memory_limit(root: Path = Path("/")) -> int:
+    """Return the smallest of the physical memory and the control groups' limits, in bytes."""
+    try:
+        limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    except (AttributeError, ValueError):
+        limits = [_ASSUMED_MEMORY]
+    for folder in _control_groups(root, "memory"):
+        words = _words(folder / "memory.max") + _words(folder / "memory.limit_in_bytes")
+        limits += [int(word) for word in words if word.isdigit()]
+    return min(limits)
+
+
+def cpu_limit(root: Path = Path("/")) -> int:
+    """Return the number of whole processors within the control groups' quotas."""
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    limits = [usable or 1]
+    for folder in _control_groups(root, "cpu"):
+        words = _words(folder / "cpu.max") or (
+            _words(folder / "cpu.cfs_quota_us") + _words(folder / "cpu.cfs_period_us")
+        )
+        if len(words) == 2 and words[0].isdigit():
+            limits.append(max(1, math.floor(int(words[0]) / int(words[1]))))
+    return min(limits)
+
+
+def _control_groups(root: Path, controller: str) -> Iterator[Path]:
+    """Yield this process's groups and their ancestors, of cgroup v1 and v2."""
+    for line in _words(root / "proc/self/cgroup"):
+        controllers, _, path = line.partition(":")[2].partition(":")
+        if not controllers or controller in controllers.split(","):
+            mount = root / "sys/fs/cgroup" / (controller if controllers else "")
+            group = Path(path.lstrip("/"))
+            yield from (mount / folder for folder in (group, *group.parents))
+
+
+def _words(file: Path) -> list[str]:
+    try:
+        return file.read_text().split()
+    except OSError:
+        return []

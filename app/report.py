@@ -1,0 +1,35 @@
+"""What a request assumed or adjusted on its way to an answer."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+WarningCode = Literal[
+    "rounded_reciprocals",
+    "zeros_as_missing",
+    "conflicting_repeats",
+    "self_comparisons",
+    "similar_labels",
+    "ignored_cells",
+    "assumed_encoding",
+    "assumed_labels",
+    "pooled_judges",
+    "symmetrized",
+    "ill_conditioned",
+    "underflow",
+    "overflow",
+    "partial_diagnosis",
+    "no_repair",
+    "uneven_leaves",
+]
+
+
+@dataclass(slots=True)
+class Report:
+    warnings: dict[WarningCode, str] = field(default_factory=dict)
+    factor_cache: Literal["hit", "miss"] | None = None
+    created: bool = False
+    """Whether the request stored something new."""
+
+    def warn(self, code: WarningCode, detail: str) -> None:
+        """Add a warning. The first of each code speaks for the rest."""
+        self.warnings.setdefault(code, detail)

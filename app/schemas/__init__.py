@@ -1,0 +1,1 @@
+"""Requests and replies. Each rule of validation stands here once, for every format."""

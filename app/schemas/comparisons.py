@@ -1,0 +1,114 @@
+"""Validates a list of comparisons, and merges its repeats."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from app.core.arrays import Floats, Indices, peak
+from app.core.judgements import SparseJudgements
+from app.document import Pairs
+from app.errors import RefusalError, nearest, quote, refuse
+from app.report import Report
+from app.schemas.entries import require_entries
+from app.schemas.options import ScaleOptions
+from app.schemas.reciprocity import POSITIVE_RULE, warn_zeros
+
+CONFIDENCE_RULE = "A confidence is a number, 0 or more."
+
+
+def positions_in(labels: dict[str, int], pairs: Pairs) -> Indices:
+    """Return the position among `labels` of each of a list's own labels."""
+    try:
+        return np.array([labels[label] for label in pairs.labels], np.intp)
+    except KeyError as error:
+        (label,) = error.args
+    item = pairs.labels.index(label)
+    at = int(((pairs.first == item) | (pairs.second == item)).argmax())
+    place = pairs.locate_item(at, int(pairs.first[at] != item))
+    detail = f"{place} names {quote(label)}, which is not in `labels`. {nearest(label, labels)}"
+    raise refuse("label_mismatch", place, detail)
+
+
+def relabelled(pairs: Pairs, labels: list[str]) -> Pairs:
+    """Return the same comparisons, numbered by `labels`."""
+    position = positions_in({label: at for at, label in enumerate(labels)}, pairs)
+    return replace(pairs, labels=labels, first=position[pairs.first], second=position[pairs.second])
+
+
+@dataclass(slots=True)
+class _Observations:
+    """The comparisons that count, each turned so that first < second."""
+
+    line: Indices
+    first: Indices
+    second: Indices
+    logs: Floats
+    confidence: Floats | None
+
+
+def read_comparisons(
+    pairs: Pairs, n: int, options: ScaleOptions, report: Report
+) -> SparseJudgements:
+    """Return distinct pairs: repeats are averaged by confidence, and their confidences add."""
+    additive = options.scale == "additive"
+    seen = _observations(pairs, additive, report)
+    keys = seen.first * n + seen.second
+    ordered = np.sort(keys)
+    if (ordered[1:] == ordered[:-1]).any():
+        seen = _merged(seen, keys, pairs, report)
+    magnitude = peak(seen.logs) if additive else 1.0
+    return SparseJudgements(n, seen.first, seen.second, seen.logs, seen.confidence, magnitude)
+
+
+def _observations(pairs: Pairs, additive: bool, report: Report) -> _Observations:
+    values, distinct = pairs.values.values, pairs.first != pairs.second
+    sound = ~np.isinf(values) if additive else ~(np.isinf(values) | (values < 0))
+    require_entries(pairs.values, sound | ~distinct, POSITIVE_RULE)
+    counts = distinct & ~np.isnan(values)
+    odd = ~distinct & np.isfinite(values) & (values != 0) & (values != (0 if additive else 1))
+    if odd.any():
+        place = pairs.values.locate((int(odd.argmax()),))
+        report.warn("self_comparisons", f"{place} compares an item with itself, and was left out.")
+    if not additive and (zeros := counts & (values == 0)).any():
+        warn_zeros(pairs.values.locate((int(zeros.argmax()),)), report)
+        counts &= ~zeros
+    confidence = None
+    if pairs.confidence is not None:
+        confidence = np.nan_to_num(pairs.confidence.values, nan=1.0, posinf=np.inf)
+        require_entries(
+            pairs.confidence, (confidence >= 0) & (confidence < np.inf), CONFIDENCE_RULE
+        )
+        counts &= confidence > 0
+    line = np.flatnonzero(counts)
+    first, second = pairs.first[line], pairs.second[line]
+    logs = values[line] if additive else np.log(values[line])
+    return _Observations(
+        line,
+        np.minimum(first, second),
+        np.maximum(first, second),
+        np.where(first < second, logs, -logs),
+        None if confidence is None else confidence[line],
+    )
+
+
+def _merged(seen: _Observations, keys: Indices, pairs: Pairs, report: Report) -> _Observations:
+    pair = np.unique(keys, return_inverse=True)[1]
+    each = np.ones(len(pair)) if seen.confidence is None else seen.confidence
+    total = np.bincount(pair, each).astype(np.float64, copy=False)
+    if not np.isfinite(total).all():
+        detail = "The confidences of a repeated pair add up to more than a double holds."
+        raise RefusalError("out_of_range", f"{detail} Divide them all by one number.")
+    logs = np.bincount(pair, each / total[pair] * seen.logs).astype(np.float64, copy=False)
+    split = (np.bincount(pair, seen.logs > 0) > 0) & (np.bincount(pair, seen.logs < 0) > 0)
+    if split.any():
+        repeats = pair == split.argmax()
+        lines = (seen.line[(repeats & side).argmax()] for side in (seen.logs > 0, seen.logs < 0))
+        one, other = (pairs.values.locate((int(line),)) for line in sorted(lines))
+        report.warn(
+            "conflicting_repeats",
+            f"Repeats disagree on which item is greater for {np.count_nonzero(split):,} of the "
+            f"pairs, such as at {one} and {other}. They were averaged.",
+        )
+    any_one = np.empty(len(total), np.intp)
+    any_one[pair] = np.arange(len(pair))
+    return _Observations(seen.line[any_one], seen.first[any_one], seen.second[any_one], logs, total)

@@ -1,0 +1,117 @@
+"""The body of /v1/hierarchy: a tree of nodes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from app.core.arrays import Floats
+from app.errors import inside, nearest, quote, refuse
+from app.schemas import fields
+from app.schemas.entries import require_entries
+from app.schemas.fields import Context
+from app.schemas.group import WEIGHTS_ADVICE, Judges, Survey, read_judges
+from app.schemas.items import Items
+from app.schemas.limits import require_depth
+from app.schemas.matrix import Judged, Problem, items_of, require_one_weighting
+from app.schemas.options import HierarchyOptions
+
+
+@dataclass(slots=True)
+class Given:
+    """Local priorities that were stated, not judged. They sum to 1."""
+
+    items: Items
+    priorities: Floats
+
+
+@dataclass(slots=True)
+class Tree:
+    path: list[str]
+    source: Problem | Survey | Given
+    children: dict[int, "Tree"] = field(default_factory=dict)
+    """By the position of their names among this node's labels."""
+
+    def nodes(self) -> Iterator["Tree"]:
+        yield self
+        for child in self.children.values():
+            yield from child.nodes()
+
+
+def node_owner(path: list[str]) -> str:
+    return "node " + " > ".join(map(quote, path))
+
+
+class Node(Judged):
+    """A goal or a criterion, with the priorities of what stands under it."""
+
+    name: fields.Label | None = Field(
+        None, description="One of the parent's labels. The root's is `goal` by default."
+    )
+    labels: fields.Labels | None = Field(None, description=fields.ABOUT_LABELS)
+    judges: Judges | None = Field(None, description="Instead of `matrix`: a panel.")
+    priorities: fields.Vector | None = Field(
+        None, description="Instead of `matrix`: known priorities or measurements, in any unit."
+    )
+    weights_id: str | None = Field(None, description="A registered W for this node.")
+    children: list["Node"] | None = Field(
+        None, fail_fast=True, description="A label with no child is a leaf."
+    )
+
+    misplaced: ClassVar[dict[str, str]] = {"weights": WEIGHTS_ADVICE}
+
+    def checked(self, options: HierarchyOptions, context: Context) -> Tree:
+        return self._tree([self.name or "goal"], options, context)
+
+    def _tree(self, path: list[str], options: HierarchyOptions, context: Context) -> Tree:
+        require_depth(len(path), context.limits)
+        with inside(node_owner(path)):
+            tree = Tree(path, self._source(options, context))
+            positions = self._positions_of_children(tree.source.items.labels, context)
+        for at, (label, child) in enumerate(zip(positions, self.children or [], strict=True)):
+            below = [*path, tree.source.items.labels[label]]
+            tree.children[label] = child._tree(below, options, context.within("children", at))
+        return tree
+
+    def _source(self, options: HierarchyOptions, context: Context) -> Problem | Survey | Given:
+        self.require_one_of(context, "matrix", "comparisons", "judges", "priorities")
+        if self.judges is not None:
+            return read_judges(self.judges, self.labels, self.weights_id, options, context)
+        if self.priorities is not None:
+            return self._given(self.priorities, context)
+        problem = self.read(self.labels, options, context)
+        problem.weights = self.weights_id
+        require_one_weighting(
+            options,
+            weighted=self.weights_id is not None,
+            stated=self.states_confidence,
+            repeated=problem.judgements.confidence is not None,
+        )
+        return problem
+
+    def _given(self, numbers: fields.Vector, context: Context) -> Given:
+        values = numbers.values
+        if self.weights_id is not None:
+            detail = "W weighs judgements, and this node gives `priorities`. Remove `weights_id`."
+            raise refuse("invalid_request", context.place("weights_id"), detail)
+        if values.ndim != 1 or not values.any():
+            detail = "`priorities` must be one number for each label, not all 0."
+            raise refuse("invalid_request", numbers.locate(()), detail)
+        require_entries(numbers, np.isfinite(values) & (values >= 0), "A priority is 0 or more.")
+        scaled = values / values.max()
+        return Given(items_of(numbers, len(values), self.labels, context), scaled / scaled.sum())
+
+    def _positions_of_children(self, labels: list[str], context: Context) -> list[int]:
+        unused = {label: at for at, label in enumerate(labels)} if self.children else {}
+        positions = []
+        for at, child in enumerate(self.children or []):
+            if child.name not in unused:
+                place, name = context.place("children", at, "name"), child.name or ""
+                fault = f"is not among the node's labels. {nearest(name, labels)}"
+                if name in labels:
+                    fault = "names a second child. Give each label at most one."
+                raise refuse("label_mismatch", place, f"{quote(name)} at {place} {fault}")
+            positions.append(unused.pop(child.name))
+        return positions

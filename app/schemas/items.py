@@ -1,0 +1,90 @@
+"""The items' labels, and matching the labels of W or of confidences to them."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.core.arrays import Indices
+from app.errors import Place, RefusalError, listing, quote, refuse
+from app.report import Report
+
+LONGEST_LABEL = 1000
+
+
+@dataclass(slots=True)
+class Items:
+    labels: list[str]
+    named: bool = True
+    """False for the default labels 1…n."""
+    ordered: bool = True
+    """False where the order is only that of first appearance in a list."""
+
+    @classmethod
+    def numbered(cls, n: int) -> "Items":
+        return cls([str(number) for number in range(1, n + 1)], named=False)
+
+    def order_in(self, labels: list[str] | None, n: int, what: str, place: Place) -> Indices | None:
+        """Return where each item stands among the n of W or of confidences; None if in order."""
+        if labels is not None and (self.named or set(labels) == set(self.labels)):
+            return self._match(labels, what, place)
+        if not self.ordered:
+            raise refuse(
+                "invalid_request",
+                place,
+                f"{what} has no labels, and the order of a list must not decide which item gets "
+                "which entry. Add `labels` to the request, or label its rows in a table.",
+            )
+        if n != len(self.labels):
+            raise refuse(
+                "size_mismatch",
+                place,
+                f"{what} is for {n:,} items, and there are {len(self.labels):,}. Give it one row "
+                "for each item.",
+            )
+        return None
+
+    def _match(self, labels: list[str], what: str, place: Place) -> Indices | None:
+        if labels == self.labels:
+            return None
+        for fold in str, _loosely:
+            position = {fold(label): at for at, label in enumerate(labels)}
+            ours = list(map(fold, self.labels))
+            if len(position) == len(labels) == len(ours) and position.keys() == set(ours):
+                return np.array([position[label] for label in ours])
+        theirs, mine = set(labels), set(self.labels)
+        lacking = [label for label in self.labels if label not in theirs]
+        extra = [label for label in labels if label not in mine]
+        faults = [f"lacks {listing(lacking)}"] * bool(lacking)
+        faults += [f"has the unknown {listing(extra)}"] * bool(extra)
+        detail = f"{what} {' and '.join(faults)}. Give it the same labels as the items."
+        raise refuse("label_mismatch", place, detail)
+
+
+def _loosely(label: str) -> str:
+    return label.strip().casefold()
+
+
+def check_labels(labels: list[str], place: Place, report: Report) -> None:
+    """Refuse repeated or overlong labels, and warn of those that look like a slip."""
+    if max(map(len, labels), default=0) > LONGEST_LABEL:
+        detail = f"The label {quote(max(labels, key=len))} has over {LONGEST_LABEL:,} characters."
+        raise refuse("invalid_request", place, f"{detail} Shorten it.")
+    if len(set(map(str.casefold, map(str.strip, labels)))) == len(labels):
+        return
+    label, count = Counter(labels).most_common(1)[0]
+    if count > 1:
+        raise _repeated(labels, label, place)
+    key = Counter(map(_loosely, labels)).most_common(1)[0][0]
+    report.warn(
+        "similar_labels",
+        f"The labels {listing([label for label in labels if _loosely(label) == key])} differ only "
+        "in case or padding, and count as different items.",
+    )
+
+
+def _repeated(labels: list[str], label: str, place: Place) -> RefusalError:
+    if place.pointer:
+        place = Place(f"{place.pointer}/{labels.index(label, labels.index(label) + 1)}")
+    detail = f"The label {quote(label)} stands twice, at {place}. Give each item its own."
+    return refuse("invalid_request", place, detail)

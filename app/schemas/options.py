@@ -1,0 +1,136 @@
+"""The options of each route. They travel in the query string, for JSON and files alike."""
+
+import codecs
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from app.core.indices import RandomIndexTable
+
+Scale = Literal["multiplicative", "additive"]
+Reciprocity = Literal["rounded", "strict", "upper", "lower"]
+Decimal = Literal["auto", "point", "comma"]
+WeightsKind = Literal["matrix", "diagonal", "samples"]
+Shrinkage = Annotated[float, Field(ge=0, le=1)]
+
+_RECIPROCITY = (
+    "`rounded` accepts 0.33 for 1/3 with a warning, and `strict` does not. "
+    "`upper` and `lower` read one triangle alone."
+)
+
+
+def _text_encoding(name: str) -> str:
+    try:
+        b"\0\0\0\0".decode(name)
+        codec = codecs.lookup(name).name
+    except (LookupError, ValueError):
+        codec = None
+    if codec in {None, "idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7"}:
+        raise ValueError("name a text encoding such as utf-8, cp1252 or shift_jis")
+    return name
+
+
+class Options(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class FileOptions(Options):
+    sheet: str | None = Field(None, description="The sheet of a workbook to read, by name.")
+    range: str | None = Field(None, description="The part of a table to read, such as `A3:F8`.")
+    decimal: Decimal = Field("auto", description="The decimal mark, where `1,000` is in doubt.")
+    encoding: Annotated[str, AfterValidator(_text_encoding)] | None = Field(
+        None, description="The code page of a text file that is not Unicode, such as `cp1250`."
+    )
+
+
+class ScaleOptions(Options):
+    scale: Scale = Field(
+        "multiplicative",
+        description="With `additive`, the input and the reply's matrices are logarithms.",
+    )
+    reciprocity: Literal[Reciprocity, "any"] = Field(
+        "rounded", description=_RECIPROCITY + " With `any`, both count as given."
+    )
+
+
+class WeightedOptions(Options):
+    weights_id: str | None = Field(None, description="A registered W, instead of `weights`.")
+
+
+class MatrixOptions(FileOptions, WeightedOptions, ScaleOptions):
+    layout: Literal["auto", "matrix", "pairs"] = Field(
+        "auto", description="Whether a table is a matrix, or holds one comparison a line."
+    )
+
+
+class MethodOptions(Options):
+    method: Literal["projection", "eigenvector"] = Field(
+        "projection",
+        description="`eigenvector` gives Saaty's priorities, and takes no W or confidence.",
+    )
+
+
+class VerdictOptions(ScaleOptions):
+    reciprocity: Reciprocity = Field("rounded", description=_RECIPROCITY)
+    random_index: RandomIndexTable | Annotated[float, Field(ge=1e-6, le=1e6)] = Field(
+        "saaty",
+        description="`saaty`, `saaty1980`, `donegan_dodd`, `alonso_lamata`, or a number.",
+    )
+    threshold: float = Field(0.1, ge=0, description="The largest acceptable consistency ratio.")
+
+
+class PrioritiesOptions(MatrixOptions, MethodOptions):
+    pass
+
+
+class FactorizationOptions(MatrixOptions):
+    coordinates: bool = Field(
+        False, description="Add the coordinates of B_l in the orthonormal basis of l_n."
+    )
+
+
+class DiagnosisOptions(VerdictOptions, MatrixOptions):
+    top: int = Field(5, ge=1, le=1000, description="The length of the reply's lists.")
+
+
+class GroupOptions(VerdictOptions, MatrixOptions, MethodOptions):
+    pass
+
+
+class HierarchyOptions(VerdictOptions, MethodOptions):
+    synthesis: Literal["distributive", "ideal"] = Field(
+        "distributive",
+        description="With `ideal`, each node without children is scaled so that its best is 1.",
+    )
+
+
+class BasisOptions(WeightedOptions):
+    space: Literal["consistent", "inconsistent"] = Field(
+        "consistent", description="l_n, or its orthogonal complement h_{n,W}."
+    )
+    form: Literal["orthogonal", "orthonormal", "plain"] = Field(
+        "orthogonal", description="`plain` is the basis before Gram–Schmidt."
+    )
+    representation: Literal["matrix", "vector", "generator"] = Field(
+        "matrix",
+        description="A `vector` is the upper triangle; a `generator` is the y of f(y), for l_n.",
+    )
+    offset: int = Field(0, ge=0, le=2**53, description="The first element of the page, from 0.")
+    limit: int | None = Field(
+        None, ge=1, description="Elements in the page; by default, about a million numbers."
+    )
+    edges: bool = Field(False, description="Add the pair [i, j] of each coordinate of a vector.")
+
+
+class RegisterOptions(FileOptions):
+    kind: WeightsKind | None = Field(
+        None, description="What a file holds. By default a matrix, or a diagonal if one line."
+    )
+    shrinkage: Shrinkage | None = Field(
+        None, description="α for samples; by default, Ledoit and Wolf's estimate."
+    )
+
+
+class PageOptions(Options):
+    offset: int = Field(0, ge=0, le=2**53, description="The first entry of the page, from 0.")
+    limit: int = Field(100, ge=1, le=1000, description="Entries in the page.")

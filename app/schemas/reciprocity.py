@@ -1,0 +1,217 @@
+"""Validates a matrix of judgements and turns it into B, in place and in one pass."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from app.core.arrays import EPSILON, TILE, Floats, Mask, peak, upper_tiles
+from app.core.judgements import DenseJudgements
+from app.document import Index, Numbers
+from app.errors import MOST_FAULTS, Fault, RefusalError, refuse_all
+from app.report import Report
+from app.schemas.entries import entry_fault, first_few, require_entries, show
+from app.schemas.options import ScaleOptions
+
+# The slack lets 3 and 0.333333, which miss 1 by exactly the tolerance, pass.
+_RECIPROCAL = 1e-6 * (1 + 1e-6)
+_ROUNDED = 0.05 * (1 + 1e-9)
+_ROUNDED_LARGE = 0.005
+_ABOVE_DIAGONAL = np.triu(np.ones((TILE, TILE)), 1)
+
+POSITIVE_RULE = "A ratio must be positive; for differences or logarithms, add scale=additive."
+
+
+def read_matrix(numbers: Numbers, options: ScaleOptions, report: Report) -> DenseJudgements:
+    """Overwrite a square matrix, or a stack of them, with its logarithms."""
+    values, additive = numbers.values, options.scale == "additive"
+    _settle_diagonal(numbers, additive)
+    if options.reciprocity == "any":
+        sound = np.isfinite(values) if additive else (values > 0) & (values < np.inf)
+        rule = "With reciprocity=any every entry must be given, and a ratio must be positive."
+        require_entries(numbers, sound, rule)
+        known = None
+        if not additive:
+            np.log(values, out=values)
+    else:
+        known = _Pass(numbers, options, report).run()
+    return DenseJudgements(values, known, magnitude=peak(values) if additive else 1.0)
+
+
+def warn_zeros(place: object, report: Report) -> None:
+    report.warn(
+        "zeros_as_missing",
+        f"A 0 is no ratio, so pairs with 0 count as not compared; the first is at {place}.",
+    )
+
+
+def _settle_diagonal(numbers: Numbers, additive: bool) -> None:
+    diagonal, unit = np.einsum("...ii->...i", numbers.values), 0.0 if additive else 1.0
+    if (diagonal == unit).all():
+        return
+    sound = np.isnan(diagonal) | (diagonal == 0) | (np.abs(diagonal - unit) <= _RECIPROCAL)
+    if not sound.all():
+        rule = f"An item compared with itself is {unit:g}: write that, or leave it blank."
+        rule += " For ratios, remove scale=additive." * additive
+        faults = [entry_fault(numbers, (*at, at[-1]), rule) for at in first_few(~sound)]
+        raise refuse_all("invalid_entry", faults)
+    diagonal[...] = unit
+
+
+@dataclass(slots=True)
+class _Pass:
+    """Walks the tiles above the diagonal, each against its mirror."""
+
+    numbers: Numbers
+    options: ScaleOptions
+    report: Report
+    known: Mask | None = None
+    invalid: list[Fault] = field(default_factory=list)
+    clashing: list[Fault] = field(default_factory=list)
+    unfilled: set[str] = field(default_factory=lambda: {"upper", "lower"})
+    """The triangles that hold nothing but a template's 1, wherever the two sides clash."""
+
+    def run(self) -> Mask | None:
+        values = self.numbers.values
+        n, additive = values.shape[-1], self.options.scale == "additive"
+        for rows, columns in upper_tiles(n):
+            above, below = values[..., rows, columns], values[..., columns, rows]
+            upper, lower = above.copy(), below.swapaxes(-1, -2).copy()
+            logs = _exact_logs(upper, lower, additive)
+            if logs is None:
+                logs = self._reconcile(upper, lower, rows, columns)
+                if len(self.invalid) >= MOST_FAULTS:
+                    break
+            elif self.unfilled and logs.any():
+                self.unfilled.clear()
+            if rows == columns:
+                logs = _skew(logs)
+            above[...] = logs
+            below[...] = np.subtract(0.0, logs, out=logs).swapaxes(-1, -2)
+        if self.invalid or self.clashing:
+            raise self._refusal()
+        if self.known is not None:
+            np.einsum("...ii->...i", self.known)[...] = False
+        return self.known
+
+    def _reconcile(self, upper: Floats, lower: Floats, rows: slice, columns: slice) -> Floats:
+        """Return a tile's logarithms where its two sides are not exact mirrors."""
+        rule, additive = self.options.reciprocity, self.options.scale == "additive"
+        own = np.ones(upper.shape[-2:], bool)
+        if rows == columns:
+            own = np.triu(own, 1)
+        if rule in {"upper", "lower"}:
+            (lower if rule == "upper" else upper)[...] = np.nan
+
+        def index(at: Index, mirrored: bool = False) -> Index:
+            i, j = rows.start + at[-2], columns.start + at[-1]
+            return (*at[:-2], j, i) if mirrored else (*at[:-2], i, j)
+
+        given = []
+        for side, mirrored in (upper, False), (lower, True):
+            bad = np.isinf(side) if additive else (side < 0) | (side == np.inf)
+            for at in first_few(bad & own) if bad.any() else ():
+                self.invalid.append(entry_fault(self.numbers, index(at, mirrored), POSITIVE_RULE))
+            given.append(own & (np.isfinite(side) if additive else side > 0))
+        missing = own & ~(given[0] | given[1])
+        if missing.any():
+            if self.known is None:
+                self.known = np.ones(self.numbers.values.shape, bool)
+            self.known[..., rows, columns] &= ~missing
+            self.known[..., columns, rows] &= ~missing.swapaxes(-1, -2)
+            if "zeros_as_missing" not in self.report.warnings:
+                for at in first_few(missing & ((upper == 0) | (lower == 0))):
+                    warn_zeros(self.numbers.locate(index(at, upper[at] != 0)), self.report)
+                    break
+        both = given[0] & given[1]
+        if both.any():
+            exact, rounded = (_agree_as_logs if additive else _agree_as_ratios)(upper, lower)
+            self._judge(both & ~exact, rounded, upper, lower, index)
+        for name, side, filled in ("upper", upper, given[0]), ("lower", lower, given[1]):
+            if name in self.unfilled and (filled & (side != (0 if additive else 1))).any():
+                self.unfilled.remove(name)
+        if additive:
+            one = np.where(given[0], upper, np.where(given[1], -lower, 0.0))
+            return np.where(both, upper / 2 - lower / 2, one)
+        # The larger entry is the judgement: rounding cost it fewer digits.
+        from_upper = given[0] & ~(lower > upper)
+        logs = np.log(np.where(from_upper, upper, np.where(given[1], lower, 1.0)))
+        return np.where(from_upper, logs, -logs)
+
+    def _judge(
+        self,
+        inexact: Mask,
+        rounded: Mask,
+        upper: Floats,
+        lower: Floats,
+        index: Callable[..., Index],
+    ) -> None:
+        """Record the pairs that clash, and warn of the first that was only rounded."""
+        if not inexact.any():
+            return
+        additive, strict = self.options.scale == "additive", self.options.reciprocity == "strict"
+        for at in first_few(inexact if strict else inexact & ~rounded):
+            if len(self.clashing) >= MOST_FAULTS:
+                break
+            here, there = self.numbers.locate(index(at)), self.numbers.locate(index(at, True))
+            one, other = float(upper[at]), float(lower[at])
+            fits = [show(-x if additive else 1 / x) for x in (one, other)]
+            detail = (
+                f"{here} is {show(one)} and {there} is {show(other)}, which are not "
+                f"{'opposites' if additive else 'reciprocals'}. Make {there} {fits[0]}, or "
+                f"{here} {fits[1]}."
+            )
+            detail += " Without reciprocity=strict, this counts as rounding." * bool(rounded[at])
+            self.clashing += [Fault(here, detail), Fault(there, detail)]
+        if "rounded_reciprocals" not in self.report.warnings:
+            at = next(first_few(inexact))
+            self.report.warn(
+                "rounded_reciprocals",
+                f"Some pairs mirror only roughly, such as {show(upper[at])} at "
+                f"{self.numbers.locate(index(at))} and {show(lower[at])} opposite. "
+                f"{'Their mean' if additive else 'The larger entry'} was taken as the judgement.",
+            )
+
+    def _refusal(self) -> RefusalError:
+        if self.invalid:
+            return refuse_all("invalid_entry", self.invalid)
+        refusal = refuse_all("not_reciprocal", self.clashing)
+        if len(self.unfilled) == 1:
+            (blank,) = self.unfilled
+            filled = "upper" if blank == "lower" else "lower"
+            refusal.detail += (
+                f" The {blank} triangle looks unfilled: reciprocity={filled} reads the other alone."
+            )
+        return refusal
+
+
+def _exact_logs(upper: Floats, lower: Floats, additive: bool) -> Floats | None:
+    """Return a tile's logarithms if it is complete and mirrors to the last digits."""
+    if additive:
+        return upper if peak(upper + lower) == 0 else None
+    product = upper * lower
+    if product.min() >= 1 - 8 * EPSILON and product.max() <= 1 + 8 * EPSILON and upper.min() > 0:
+        return np.log(upper, out=upper)
+    return None
+
+
+def _skew(logs: Floats) -> Floats:
+    """Return the skew matrix of a diagonal tile's upper triangle."""
+    size = logs.shape[-1]
+    upper = logs * _ABOVE_DIAGONAL[:size, :size]
+    return upper - upper.swapaxes(-1, -2)
+
+
+def _agree_as_ratios(upper: Floats, lower: Floats) -> tuple[Mask, Mask]:
+    """Mark the pairs that are reciprocal, and those that are so but for rounding."""
+    gap = np.abs(upper * lower - 1)
+    straddles = (np.maximum(upper, lower) >= 1) & (np.minimum(upper, lower) <= 1)
+    return gap <= _RECIPROCAL, (gap <= _ROUNDED) & straddles
+
+
+def _agree_as_logs(upper: Floats, lower: Floats) -> tuple[Mask, Mask]:
+    """Mark the pairs that are opposite, and those that are so but for rounding."""
+    gap, size = np.abs(upper + lower), np.maximum(np.abs(upper), np.abs(lower))
+    typical = min(1.0, float(size.max(where=np.isfinite(size), initial=0.0)))
+    rounding = np.maximum(_ROUNDED * np.minimum(size, 1.0), _ROUNDED_LARGE * size)
+    return gap <= _RECIPROCAL * np.maximum(size, typical), gap <= rounding
