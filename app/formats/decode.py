@@ -1,0 +1,137 @@
+"""From the files of a request to the document that its schema validates."""
+
+import csv
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from app.document import Document, Numbers
+from app.errors import RefusalError
+from app.formats import cells
+from app.formats.json_reader import read_json
+from app.formats.npy import read_npy
+from app.formats.sheet import Area, Sheet
+from app.formats.tables import TableReader
+from app.formats.text import decode
+from app.formats.upload import File, Format
+from app.formats.workbook import read_workbook
+from app.report import Report
+from app.schemas.limits import require_judges
+from app.schemas.options import FileOptions, GroupOptions, MatrixOptions, RegisterOptions
+from app.settings import Settings
+
+T = TypeVar("T")
+
+_NOTATIONS = {"auto": cells.POINT_ASSUMED, "point": cells.POINT, "comma": cells.COMMA}
+
+
+@dataclass(frozen=True, slots=True)
+class Decoder:
+    """One method for each kind of body."""
+
+    files: dict[str, File]
+    limits: Settings
+    report: Report
+
+    def json_only(self, _options: object) -> Any:
+        return read_json(self._only_file().data, cells.POINT_ASSUMED, self.limits)
+
+    def judgements(self, options: MatrixOptions) -> Any:
+        if "matrix" not in self.files:
+            raise RefusalError(
+                "invalid_request", "The form has no file `matrix`. Add it: -F matrix=@file."
+            )
+        file = self.files["matrix"]
+        if file.format in {Format.JSON, Format.NPY}:
+            document = _as_field(self._array(file, "matrix", options), "matrix")
+        else:
+            document = self._table(file, options, None, lambda table: table.judgements(options))
+        for name in "weights", "confidence":
+            if name in self.files and isinstance(document, dict):
+                if name in document:
+                    raise RefusalError("invalid_request", f"`{name}` is given twice. Send it once.")
+                document[name] = self._beside(name, options)
+        return document
+
+    def judges(self, options: GroupOptions) -> Any:
+        file = self._only_file()
+        if file.format not in {Format.JSON, Format.NPY}:
+            return self._table(file, options, None, lambda table: table.judges(options))
+        stack = self._array(file, "judges", options)
+        if not isinstance(stack, Numbers):
+            return stack
+        if stack.values.ndim != 3:
+            return {"judges": [{"matrix": stack}]}
+        require_judges(len(stack.values), self.limits)
+        return {"judges": [{"matrix": _layer(stack, k)} for k in range(len(stack.values))]}
+
+    def weights(self, options: RegisterOptions) -> Any:
+        file, kind = self._only_file(), options.kind
+        if file.format in {Format.JSON, Format.NPY}:
+            content = self._array(file, kind or "matrix", options)
+        else:
+            content = self._table(file, options, None, lambda table: table.symmetric(kind))
+        is_vector = isinstance(content, Numbers) and content.values.ndim == 1
+        return _as_field(content, kind or ("diagonal" if is_vector else "matrix"))
+
+    def _only_file(self) -> File:
+        if len(self.files) != 1:
+            raise RefusalError("invalid_request", "Send exactly one file in the form.")
+        return next(iter(self.files.values()))
+
+    def _beside(self, name: str, options: FileOptions) -> Any:
+        """Read W or the confidences. `sheet` and `range` speak of the matrix alone."""
+        file, own = (
+            self.files[name],
+            options.model_copy(update={"sheet": None, "range": None}),
+        )
+        if file.format in {Format.JSON, Format.NPY}:
+            return self._array(file, name, own)
+        return self._table(
+            file,
+            own,
+            name,
+            lambda table: table.symmetric("matrix" if name == "confidence" else None),
+        )
+
+    def _array(self, file: File, field: str, options: FileOptions) -> Any:
+        if options.sheet or options.range:
+            raise RefusalError(
+                "invalid_request",
+                "The options `sheet` and `range` pick part of a table or workbook, and this body "
+                "is neither. Remove them.",
+            )
+        if file.format is Format.NPY:
+            return read_npy(file.data, field)
+        return read_json(file.data, _NOTATIONS[options.decimal], self.limits, field)
+
+    def _table(
+        self, file: File, options: FileOptions, name: str | None, read: Callable[[TableReader], T]
+    ) -> T:
+        try:
+            return read(TableReader(self._sheets(file, options, name), self.limits, self.report))
+        except csv.Error:
+            raise RefusalError(
+                "malformed_body",
+                "A quote in the table is never closed, or one cell is over 128 kB long. Check "
+                "that each opening quote has its closing one.",
+            ) from None
+
+    def _sheets(self, file: File, options: FileOptions, name: str | None) -> list[Sheet]:
+        if file.format is Format.WORKBOOK:
+            return read_workbook(file.data, options, name, self.limits)
+        if options.sheet:
+            raise RefusalError(
+                "invalid_request", "A text file has no sheets. Remove `sheet`; `range` picks cells."
+            )
+        area = Area.parse(options.range) if options.range else None
+        text = decode(file.data, options.encoding, self.report)
+        return [Sheet.from_text(text, options.decimal, area, name)]
+
+
+def _as_field(content: Any, field: str) -> Document | Any:
+    return {field: content} if isinstance(content, Numbers) else content
+
+
+def _layer(stack: Numbers, k: int) -> Numbers:
+    return stack.reindexed(stack.values[k], lambda index: (k, *index))

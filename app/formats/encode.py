@@ -1,0 +1,151 @@
+"""Writes a reply as JSON, npz or CSV, in chunks, so that a large one is never held twice."""
+
+import csv
+import io
+import math
+import re
+import zipfile
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import orjson
+from numpy.lib import format as npy_format
+
+from app.core.arrays import row_blocks
+
+Reply = Mapping[str, Any]
+
+_CHUNK_NUMBERS = 1 << 15
+_CHUNK_RECORDS = 512
+_CHUNK_BYTES = 1 << 20
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
+
+
+def _fallback(value: object) -> object:
+    """Handle what orjson does not: masked entries, which become null, and strided arrays."""
+    if isinstance(value, np.ma.MaskedArray):
+        return np.ascontiguousarray(value.filled(np.nan))
+    if isinstance(value, np.ndarray):
+        return np.ascontiguousarray(value)
+    raise TypeError
+
+
+def to_json(value: object) -> bytes:
+    return orjson.dumps(value, _fallback, orjson.OPT_SERIALIZE_NUMPY)
+
+
+def json_chunks(reply: Reply) -> Iterator[bytes]:
+    opening = b"{"
+    for name, value in reply.items():
+        yield opening + to_json(name) + b":"
+        yield from _json_value(value)
+        opening = b","
+    yield b"}"
+
+
+def _json_value(value: Any) -> Iterator[bytes]:
+    if isinstance(value, np.ndarray) and value.size > _CHUNK_NUMBERS:
+        width = value.size // len(value)
+    elif isinstance(value, list) and len(value) > _CHUNK_RECORDS:
+        width = _CHUNK_NUMBERS // _CHUNK_RECORDS
+    else:
+        yield to_json(value)
+        return
+    for rows in row_blocks(len(value), width, _CHUNK_NUMBERS):
+        yield b"," if rows.start else b"["
+        if width > _CHUNK_NUMBERS:
+            yield from _json_value(value[rows.start])
+        else:
+            yield to_json(value[rows])[1:-1]
+    yield b"]"
+
+
+class _Pipe(io.RawIOBase):
+    """An unseekable file whose content is taken away as it is written."""
+
+    def __init__(self) -> None:
+        self._chunks: list[bytes] = []
+
+    def write(self, data: Any) -> int:
+        self._chunks.append(bytes(data))
+        return len(self._chunks[-1])
+
+    def drain(self) -> bytes:
+        data, self._chunks = b"".join(self._chunks), []
+        return data
+
+
+def npz_chunks(reply: Reply) -> Iterator[bytes]:
+    """Write each array and number under its JSON name, such as `norms.total`; nulls are absent."""
+    pipe = _Pipe()
+    with zipfile.ZipFile(pipe, "w") as archive:
+        for name, value in _flattened("", reply):
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                for block in _npy_blocks(member, value):
+                    member.write(block)
+                    yield pipe.drain()
+    yield pipe.drain()
+
+
+def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    is_records = isinstance(value, list) and value and isinstance(value[0], Mapping)
+    if isinstance(value, Mapping) or is_records:
+        for key, item in enumerate(value) if is_records else value.items():
+            yield from _flattened(f"{name}.{key}" if name else str(key), item)
+    elif isinstance(value, np.ma.MaskedArray):
+        yield name, value.filled(0.0)
+        yield f"{name}.missing", np.ma.getmaskarray(value)
+    elif value is not None:
+        yield name, value
+
+
+def _npy_blocks(member: Any, value: Any) -> Iterator[bytes]:
+    """Write an array's header to `member`, and yield its data."""
+    if isinstance(value, list) and value and isinstance(value[0], str):
+        # One long label widens them all, so labels are converted a block at a time.
+        dtype, shape = np.dtype(f"<U{max(1, *map(len, value))}"), (len(value),)
+    else:
+        value = np.asarray(value)
+        dtype, shape = value.dtype, value.shape
+        value = (
+            value.reshape(-1, *shape[-1:])
+            if value.ndim > 2 and value.size
+            else np.atleast_1d(value)
+        )
+    npy_format.write_array_header_1_0(
+        member, {"descr": dtype.str, "fortran_order": False, "shape": shape}
+    )
+    row_bytes = dtype.itemsize * math.prod(shape) // max(1, len(value))
+    for rows in row_blocks(len(value), row_bytes, _CHUNK_BYTES):
+        yield np.asarray(value[rows], dtype).tobytes()
+
+
+def ranking_csv(reply: Reply) -> Iterator[bytes]:
+    yield b"label,priority,rank\r\n"
+    for rows in row_blocks(len(reply["labels"]), 8, _CHUNK_NUMBERS):
+        labels = map(_as_text, reply["labels"][rows])
+        figures = (reply[name][rows].tolist() for name in ("priorities", "ranks"))
+        text = io.StringIO()
+        csv.writer(text).writerows(zip(labels, *figures, strict=True))
+        yield text.getvalue().encode()
+
+
+def matrix_csv(reply: Reply) -> Iterator[bytes]:
+    labels = [_csv_cell(label) for label in reply["labels"]]
+    yield b",".join([b"", *labels]) + b"\r\n"
+    for label, row in zip(labels, reply["consistent"], strict=True):
+        yield b"%b,%b\r\n" % (label, to_json(row)[1:-1])
+
+
+def _csv_cell(label: str) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerow([_as_text(label)])
+    return text.getvalue().removesuffix("\r\n").encode()
+
+
+def _as_text(label: str) -> str:
+    """Put an apostrophe before a label that a spreadsheet would run as a formula."""
+    # Where the list separator is a semicolon or a tab, a cell also starts after one.
+    label = re.sub(r"(?<=[;\t])(?=[ \"]*[=+\-@])", "'", label)
+    return "'" + label if _FORMULA.match(label) else label

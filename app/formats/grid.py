@@ -1,0 +1,96 @@
+"""A sheet as arrays of kinds and values, without its empty rows and columns."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from app.core.arrays import Floats, Indices
+from app.document import Index, Numbers
+from app.errors import Place, RefusalError
+from app.formats.cells import DIAGONAL_MARKS, Notation, explain_cell, read_cells, trim
+from app.formats.sheet import Sheet
+
+_JOINT = "\x1f"
+_ALWAYS_ALLOWED = 50_000
+
+
+class Grid:
+    """Each row's text is kept as one string, so that a large matrix holds no object a cell."""
+
+    def __init__(self, sheet: Sheet, notation: Notation | None = None) -> None:
+        self.sheet, self.notation = sheet, notation or sheet.notation
+        self._lines: list[str] = []
+        numbers, width, height = [], 0, 0
+        for number, row in enumerate(sheet.rows()):
+            height = number + 1 if len(row) > 1 or any(row) else height
+            if any(row):
+                line = _JOINT.join(row)
+                if line.count(_JOINT) >= len(row):
+                    line = _JOINT.join(text.replace(_JOINT, " ") for text in row)
+                self._lines.append(line.rstrip(_JOINT))
+                numbers.append(number)
+                width = max(width, self._lines[-1].count(_JOINT) + 1)
+        self._require_compact(len(numbers) * width)
+        kinds, values = self._read(width)
+        rows, columns = np.flatnonzero(kinds.any(axis=1)), np.flatnonzero(kinds.any(axis=0))
+        if (len(rows), len(columns)) != kinds.shape:
+            self._lines = [self._lines[row] for row in rows]
+            kinds, values = kinds[np.ix_(rows, columns)], values[np.ix_(rows, columns)]
+        self.kinds, self.values = kinds, values
+        self.rows: Indices = np.array(numbers, np.intp)[rows]
+        """The sheet's row for each of the grid's."""
+        self.columns: Indices = columns
+        self.sheet_height = height
+        """Counts the rows of nothing but delimiters too."""
+
+    def _require_compact(self, size: int) -> None:
+        if size > max(_ALWAYS_ALLOWED, 2 * len(self.sheet.text)):
+            raise RefusalError(
+                "too_large",
+                f"The table spreads over {size:,} cells, nearly all empty. Pick the data with "
+                "`range`, or send one comparison a line.",
+            )
+
+    def _read(self, width: int) -> tuple[np.ndarray, Floats]:
+        kinds = np.zeros((len(self._lines), width), np.uint8)
+        values = np.full(kinds.shape, np.nan)
+        for row, line in enumerate(self._lines):
+            texts = line.split(_JOINT)
+            # A label in front would send the whole row down the slow path.
+            for part in slice(0, 1), slice(1, len(texts)):
+                kinds[row, part], values[row, part] = read_cells(texts[part], self.notation)
+        return kinds, values
+
+    def text(self, row: int, column: int) -> str:
+        position = int(self.columns[column])
+        texts = self._lines[row].split(_JOINT, position + 1)
+        return trim(texts[position]) if position < len(texts) else ""
+
+    def row_texts(self, row: int) -> list[str]:
+        texts = self._lines[row].split(_JOINT)
+        return [trim(texts[at]) if at < len(texts) else "" for at in self.columns.tolist()]
+
+    def place(self, row: int, column: int) -> Place:
+        return self.sheet.place(self.rows[row], self.columns[column])
+
+    def span(self, top: int, left: int, bottom: int, right: int) -> Place:
+        rows, columns = self.rows, self.columns
+        return self.sheet.span(rows[top], columns[left], rows[bottom], columns[right])
+
+    def numbers(self, rows: Sequence[int], columns: range, *, square: bool) -> Numbers:
+        """Cut out a block. In a `square` one, an x on the diagonal is a blank."""
+        values = self.values[list(rows), columns.start : columns.stop]
+        if square:
+            for i in np.flatnonzero(np.isinf(values.diagonal())).tolist():
+                if self.text(rows[i], columns[i]) in DIAGONAL_MARKS:
+                    values[i, i] = np.nan
+
+        def locate(index: Index) -> Place:
+            if not index:
+                return self.span(min(rows), columns[0], max(rows), columns[-1])
+            return self.place(rows[index[0]], columns[index[1]])
+
+        def explain(index: Index) -> str:
+            return explain_cell(self.text(rows[index[0]], columns[index[1]]), self.notation)
+
+        return Numbers(values, locate, explain)

@@ -1,0 +1,241 @@
+"""Reads JSON into a document. Arrays of numbers go to NumPy with no Python object an entry."""
+
+import math
+import re
+from array import array
+from typing import Any
+
+import numpy as np
+from simdjson import Array, Object
+
+from app.core.arrays import Floats
+from app.document import Index, Numbers, Pairs
+from app.errors import Place, RefusalError, nearest, owner_name, pointer_to, quote, refuse
+from app.formats.cells import DIAGONAL_MARKS, Kind, Notation, explain_cell, read_cell
+from app.formats.json_syntax import NOT_FINITE, count_byte, parse, too_deep
+from app.schemas.limits import require_judges, require_list_size, require_nodes
+from app.settings import Settings
+
+Path = tuple[str | int, ...]
+
+_SQUARE_FIELDS = frozenset({"matrix", "weights", "confidence"})
+_NUMERIC_FIELDS = _SQUARE_FIELDS | {"diagonal", "factors", "samples", "priorities"}
+_OWNERS = {"judges": "judge", "children": "node"}
+_COMPARISON_FIELDS = ("a", "b", "value", "confidence")
+_MOST_FIELDS = 64
+_MOST_REASONS = 1000
+
+
+def read_json(
+    data: memoryview, notation: Notation, limits: Settings, field: str | None = None
+) -> Any:
+    """Return the body with Numbers and Pairs for its arrays; `field` names a bare array."""
+    root, data = parse(data)
+    path = (field,) if field and isinstance(root, Array) else ()
+    reader = _Reader(notation, limits, trusting=True)
+    document = reader.read(root, path)
+    # simdjson's buffer flattens [1, [2]] silently. Such an array leaves a bracket uncounted.
+    if reader.flattened and (
+        count_byte(data, b"[") != reader.arrays + reader.quoted_brackets
+        or (reader.quoted_brackets and re.search(rb"\\u005[bB]", data))
+    ):
+        document = _Reader(notation, limits, trusting=False).read(root, path)
+    return document
+
+
+class _Reader:
+    def __init__(self, notation: Notation, limits: Settings, *, trusting: bool) -> None:
+        self._notation, self._limits, self._trusting = notation, limits, trusting
+        self._deepest = 2 * limits.max_hierarchy_depth + 4
+        self._nodes = 1
+        self.flattened = False
+        self.arrays = self.quoted_brackets = 0
+
+    def read(self, value: object, path: Path) -> Any:
+        if isinstance(value, str):
+            self.quoted_brackets += value.count("[")
+        elif len(path) > self._deepest:
+            raise too_deep()
+        elif isinstance(value, Object):
+            return self._object(value, path)
+        elif isinstance(value, Array):
+            self.arrays += 1
+            field = path[-1] if path else None
+            if field in _NUMERIC_FIELDS:
+                return self._numbers(value, path)
+            if field == "comparisons":
+                return self._pairs(value, path)
+            return self._list(value, path)
+        return value
+
+    def _list(self, values: Array, path: Path) -> list[Any]:
+        field = path[-1] if path else None
+        if field == "judges":
+            require_judges(len(values), self._limits)
+        elif field == "children":
+            self._nodes += len(values)
+            require_nodes(self._nodes, self._limits)
+        else:
+            require_list_size(len(values), 0, self._limits)
+        return [self.read(value, (*path, at)) for at, value in enumerate(values)]
+
+    def _object(self, fields: Object, path: Path) -> Any:
+        keys = _keys(fields, path)
+        if keys == [NOT_FINITE]:
+            return math.nan
+        try:
+            return {key: self.read(fields[key], (*path, key)) for key in keys}
+        except RefusalError as refusal:
+            kind = _OWNERS.get(str(path[-2])) if len(path) > 1 else None
+            if kind and isinstance(path[-1], int) and refusal.faults:
+                refusal.name_owner(owner_name(kind, fields.get("name"), path[-1]))
+            raise
+
+    def _numbers(self, source: Array, path: Path) -> Numbers:
+        require_list_size(len(source), 0, self._limits)
+        reasons: dict[Index, str] = {}
+        if not len(source) or not isinstance(source[0], Array):
+            values = self._row(source, (), reasons)
+        else:
+            rows = self._rows(source, path)
+            shape = len(rows), len(rows[0])
+            if (flat := self._buffer(source, shape[0] * shape[1])) is not None:
+                values = flat.reshape(shape)
+            else:
+                values = np.empty(shape)
+                for at, row in enumerate(rows):
+                    values[at] = self._row(row, (at,), reasons)
+        return Numbers(values, lambda index: Place(pointer_to(*path, *index)), reasons.get)
+
+    def _rows(self, source: Array, path: Path) -> list[Array]:
+        rows: list[Any] = list(source)
+        square = path[-1] in _SQUARE_FIELDS
+        lengths = [len(row) if isinstance(row, Array) else None for row in rows]
+        if len(set(lengths)) > 1:
+            width = len(rows) if square else lengths[0]
+            at = next(at for at, length in enumerate(lengths) if length != width)
+            place = Place(pointer_to(*path, at))
+            found = "is not a row" if lengths[at] is None else f"has {lengths[at]} entries"
+            raise refuse(
+                "not_square" if square else "size_mismatch",
+                place,
+                f"{place} {found}, and each row needs {width}."
+                + " Write null for an entry that is not given." * square,
+            )
+        self.arrays += len(rows)
+        return rows
+
+    def _buffer(self, source: Array, size: int) -> Floats | None:
+        """Return an array of nothing but numbers, flattened; None for any other."""
+        if not self._trusting or not size:
+            return None
+        try:
+            flat = np.frombuffer(source.as_buffer(of_type="d"))
+        except (TypeError, ValueError):
+            return None
+        self.flattened = True
+        return flat if flat.size == size else None
+
+    def _row(self, row: Array, index: Index, reasons: dict[Index, str]) -> Floats:
+        if (flat := self._buffer(row, len(row))) is not None:
+            return flat
+        entries = row.as_list()
+        if set(map(type, entries)) <= {float, int, type(None)}:
+            return np.array(entries, np.float64)
+        return np.array([self._entry(e, (*index, at), reasons) for at, e in enumerate(entries)])
+
+    def _entry(self, entry: object, index: Index, reasons: dict[Index, str]) -> float:
+        """Return one entry's value; for one that is no number, note why and return infinity."""
+        if entry is None:
+            return math.nan
+        if isinstance(entry, int | float) and not isinstance(entry, bool):
+            return float(entry)
+        if isinstance(entry, str):
+            if entry.strip() in DIAGONAL_MARKS and len(index) == 2 and index[0] == index[1]:
+                return math.nan
+            kind, value = read_cell(entry, self._notation)
+            if kind is Kind.NUMBER or math.isnan(value):
+                return value
+        if len(reasons) < _MOST_REASONS:
+            reasons[index] = self._reason(entry)
+        return math.inf
+
+    def _reason(self, entry: object) -> str:
+        if isinstance(entry, str):
+            return explain_cell(entry, self._notation)
+        what = str(entry).lower() if isinstance(entry, bool) else "a list or an object"
+        if isinstance(entry, dict) and isinstance(entry.get(NOT_FINITE), str):
+            what = entry[NOT_FINITE][:20]
+        return f"is {what}, which is not a finite number. Write a number, or null for a blank."
+
+    def _pairs(self, source: Array, path: Path) -> Pairs:
+        items: dict[str, int] = {}
+        ends, values, confidences = array("q"), array("d"), array("d")
+        value_reasons: dict[Index, str] = {}
+        confidence_reasons: dict[Index, str] = {}
+        require_list_size(0, len(source), self._limits)
+        for at, entry in enumerate(source):
+            fields: dict[str, Any] = entry.as_dict() if isinstance(entry, Object) else {}
+            a, b, value = fields.get("a"), fields.get("b"), fields.get("value")
+            expected = 3 + ("confidence" in fields)
+            sound = type(a) is str and type(b) is str and "value" in fields
+            if not sound or not len(fields) == len(entry) == expected:  # type: ignore[arg-type]
+                raise _bad_comparison(entry, (*path, at))
+            ends.append(items.setdefault(fields["a"], len(items)))
+            ends.append(items.setdefault(fields["b"], len(items)))
+            values.append(
+                value if type(value) is float else self._entry(value, (at,), value_reasons)
+            )
+            if expected == 4:
+                confidences.extend([math.nan] * (at - len(confidences)))
+                confidences.append(self._entry(fields["confidence"], (at,), confidence_reasons))
+        require_list_size(len(items), 0, self._limits)
+
+        def column(field: str, figures: "array[float]", reasons: dict[Index, str]) -> Numbers:
+            def locate(index: Index) -> Place:
+                return Place(pointer_to(*path, *index, field) if index else pointer_to(*path))
+
+            figures.extend([math.nan] * (len(values) - len(figures)))
+            return Numbers(np.array(figures), locate, reasons.get)
+
+        first, second = np.array(ends, np.intp).reshape(-1, 2).T
+        return Pairs(
+            list(items),
+            first,
+            second,
+            column("value", values, value_reasons),
+            column("confidence", confidences, confidence_reasons) if confidences else None,
+            lambda at, side: Place(pointer_to(*path, at, "ab"[side])),
+        )
+
+
+def _keys(fields: Object, path: Path) -> list[str]:
+    """Return an object's keys. Of two equal ones, a parser would silently keep only one."""
+    if len(fields) > _MOST_FIELDS:
+        place = Place(pointer_to(*path))
+        detail = (
+            f"The object at {place} has {len(fields):,} fields. See /docs for the few it takes."
+        )
+        raise refuse("invalid_request", place, detail)
+    keys = list(fields.keys())
+    for at, key in enumerate(keys):
+        if key in keys[:at] or "\0" in key:
+            place = Place(pointer_to(*path, key))
+            fault = "has a null character in its name" if "\0" in key else "is given twice"
+            raise refuse("invalid_request", place, f"The field {place} {fault}. Give it once.")
+    return keys
+
+
+def _bad_comparison(entry: object, path: Path) -> RefusalError:
+    place, example = Place(pointer_to(*path)), '{"a": "Price", "b": "Speed", "value": 3}'
+    if not isinstance(entry, Object):
+        return refuse("invalid_request", place, f"{place} is not an object such as {example}.")
+    keys = _keys(entry, path)
+    for key in keys:
+        if key not in _COMPARISON_FIELDS:
+            detail = f"{place} has the field {quote(key)}. {nearest(key, _COMPARISON_FIELDS)}"
+            return refuse("invalid_request", Place(pointer_to(*path, key)), detail)
+    key = next((key for key in "ab" if not isinstance(entry.get(key), str)), "value")
+    place = Place(pointer_to(*path, key))
+    fault = "is not a string" if key in keys else "is missing"
+    return refuse("invalid_request", place, f"{place} {fault}. Write it like {example}.")

@@ -1,0 +1,178 @@
+"""A table as rows of text, from a CSV file or from one sheet of a workbook."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, islice
+
+from app.errors import Place, RefusalError, quote
+from app.formats import cells
+from app.formats.cells import Kind, Notation, read_cell
+from app.schemas.options import Decimal
+
+_HARD_DELIMITERS = "\t;,|"
+_WIDE_GAP = "  "  # columns set apart by two spaces or more, so that labels may hold one
+_HEAD_LINES, _HEAD_WIDTH = 50, 2000
+_CHUNK = 1 << 20
+_EVIDENCE_CHARACTERS = 1 << 21
+_SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.I)
+_AREA = re.compile(r"\$?([A-Z]{1,3})\$?([1-9]\d{0,8}):\$?([A-Z]{1,3})\$?([1-9]\d{0,8})", re.I)
+_ONLY_NUMBERS = re.compile(r"[\d./ ]+")
+
+
+@dataclass(frozen=True, slots=True)
+class Area:
+    """A rectangle of cells, counted from 0."""
+
+    rows: range
+    columns: range
+
+    @classmethod
+    def parse(cls, text: str) -> "Area":
+        if not (match := _AREA.fullmatch(text.strip())):
+            raise RefusalError(
+                "invalid_request",
+                f"The option range is {quote(text)}. Give two corners, such as range=A3:F8.",
+            )
+        top, bottom = sorted((int(match[2]), int(match[4])))
+        left, right = sorted((_column_number(match[1]), _column_number(match[3])))
+        return cls(range(top - 1, bottom), range(left - 1, right))
+
+    def __str__(self) -> str:
+        first = cell_name(self.rows[0], self.columns[0])
+        return f"{first}:{cell_name(self.rows[-1], self.columns[-1])}"
+
+
+def _column_number(letters: str) -> int:
+    return sum((ord(c) - 64) * 26**i for i, c in enumerate(reversed(letters.upper())))
+
+
+def cell_name(row: int, column: int) -> str:
+    """Return a spreadsheet's name for a cell, such as C4 for (3, 2)."""
+    letters, column = "", column + 1
+    while column:
+        column, digit = divmod(column - 1, 26)
+        letters = chr(65 + digit) + letters
+    return f"{letters}{row + 1}"
+
+
+@dataclass
+class Sheet:
+    """Rows and columns count from the corner of `area`; `place` turns them back into cells."""
+
+    text: str
+    delimiter: str
+    decimal: Decimal
+    area: Area | None = None
+    name: str | None = None
+    file: str | None = None
+
+    @classmethod
+    def from_text(cls, text: str, decimal: Decimal, area: Area | None, file: str | None) -> "Sheet":
+        text = text.rstrip("\x1a\0").lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+        if (declared := _SEP_LINE.match(text)) and declared[1] != '"':
+            # A spreadsheet hides this line, so it is not counted as a row.
+            return cls(text[declared.end() :], declared[1], decimal, area, file=file)
+        return cls(text, _find_delimiter(text, decimal), decimal, area, file=file)
+
+    @property
+    def is_spaced(self) -> bool:
+        return self.delimiter.startswith(" ")
+
+    def rows(self) -> Iterator[list[str]]:
+        # An odd quote would swallow the rest of the file, unless the reader is strict.
+        strict = '"' in self.text and self.text.count('"') % 2 == 1
+        rows = _split(_lines(self.text), self.delimiter, strict=strict)
+        if self.area:
+            columns = slice(self.area.columns.start, self.area.columns.stop)
+            rows = (row[columns] for row in islice(rows, self.area.rows.start, self.area.rows.stop))
+        return rows
+
+    def place(self, row: int, column: int) -> Place:
+        return Place(cell=cell_name(*self._absolute(row, column)), sheet=self.name, file=self.file)
+
+    def span(self, top: int, left: int, bottom: int, right: int) -> Place:
+        """Return the place of a rectangle, as the option `range` would name it."""
+        (top, left), (bottom, right) = self._absolute(top, left), self._absolute(bottom, right)
+        area = Area(range(top, bottom + 1), range(left, right + 1))
+        return Place(cell=str(area), sheet=self.name, file=self.file)
+
+    def _absolute(self, row: int, column: int) -> tuple[int, int]:
+        if self.area is None:
+            return int(row), int(column)
+        return int(row) + self.area.rows.start, int(column) + self.area.columns.start
+
+    @cached_property
+    def notation(self) -> Notation:
+        """The decimal mark: as the option says, or as the numbers that leave no doubt show."""
+        if self.decimal != "auto":
+            return cells.POINT if self.decimal == "point" else cells.COMMA
+        comma = self._shows_decimal(",")
+        if self.name is not None:  # a workbook's own numbers say nothing of those typed as text
+            return Notation(True, comma or None)
+        point = self._shows_decimal(".")
+        if point != comma:
+            return cells.POINT if point else cells.COMMA
+        return cells.UNKNOWN if point or self.delimiter == ";" else cells.POINT_ASSUMED
+
+    def _shows_decimal(self, mark: str) -> bool:
+        head = self.text[:_EVIDENCE_CHARACTERS]
+        quoted_only = mark == self.delimiter
+        if mark not in head or (quoted_only and '"' not in head):
+            return False
+        edge = '"' if quoted_only else rf'\s"{re.escape(self.delimiter)}'
+        mark = re.escape(mark)
+        number = rf"-?(?![1-9]\d{{0,2}}{mark}\d{{3}}(?![\deE]))\d+{mark}\d+(?:[eE][+-]?\d+)?"
+        return re.search(rf"[{edge}]{number}[{edge}]", f"\n{head}\n") is not None
+
+
+def _lines(text: str) -> Iterator[str]:
+    """Yield lines without holding them all, or StringIO's four bytes for each character."""
+
+    def chunks() -> Iterator[io.StringIO]:
+        start = 0
+        while start < len(text):
+            end = text.find("\n", start + _CHUNK) + 1 or len(text)
+            yield io.StringIO(text[start:end])
+            start = end
+
+    return chain.from_iterable(chunks())
+
+
+def _split(lines: Iterator[str], delimiter: str, *, strict: bool = False) -> Iterator[list[str]]:
+    if delimiter.startswith(" "):
+        lines = (re.sub(r"(?<=\d) ([/:]) (?=\d)", r"\1", line.strip()) for line in lines)
+    if delimiter == _WIDE_GAP:
+        lines, delimiter = (re.sub("  +", "\x1f", line) for line in lines), "\x1f"
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _find_delimiter(text: str, decimal: Decimal) -> str:
+    """Choose the delimiter that leaves numbers on the most lines, and no other behind."""
+    lines = [line[:_HEAD_WIDTH] for line in islice(filter(str.strip, _lines(text)), _HEAD_LINES)]
+    head = "".join(lines)
+    candidates = [mark for mark in (*_HARD_DELIMITERS, _WIDE_GAP, " ") if mark in head]
+    if decimal == "comma" and '"' not in head and "," in candidates:
+        candidates.remove(",")
+    if len(candidates) < 2:
+        return candidates[0] if candidates else "\t"
+    return max(candidates, key=lambda delimiter: _score(lines, delimiter))
+
+
+def _score(lines: list[str], delimiter: str) -> tuple[int, int]:
+    others = set(_HARD_DELIMITERS) - {delimiter}
+    points, widths = 0, Counter[int]()
+    for row in _split(iter(lines), delimiter):
+        if len(row) < 2:
+            continue
+        widths[len(row)] += 1
+        kinds = [(text, read_cell(text, cells.UNKNOWN)[0]) for text in row[:20]]
+        if any(kind >= Kind.NUMBER for _, kind in kinds):
+            words = [text for text, kind in kinds if kind <= Kind.TEXT and text.strip(" ")]
+            unsplit = any(others & set(word) or _ONLY_NUMBERS.fullmatch(word) for word in words)
+            points += 1 if unsplit else 2
+    return points, max(widths.values(), default=0)

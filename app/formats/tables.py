@@ -1,0 +1,184 @@
+"""Chooses, among the sheets of a file, the one table that the user means."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from app.document import Document, Numbers
+from app.errors import Fault, Place, RefusalError, quote
+from app.formats.cells import Kind
+from app.formats.grid import Grid
+from app.formats.long_columns import find_columns
+from app.formats.long_table import LongTable, read_long_table
+from app.formats.margins import Nature
+from app.formats.matrix_table import MatrixTable, hollow_matrix, matrix_tables
+from app.formats.plain_table import read_rectangle, read_vector
+from app.formats.sheet import Sheet
+from app.formats.survey import judges_of_long_table, judges_of_wide_table
+from app.report import Report
+from app.schemas.options import MatrixOptions, WeightsKind
+from app.settings import Settings
+
+
+@dataclass(slots=True)
+class _Candidate:
+    """A table on a sheet. `read` runs only for the chosen, so a fault elsewhere is no fault."""
+
+    place: Place
+    read: Callable[[], Numbers | LongTable]
+    matrix: MatrixTable | None = None
+
+
+class TableReader:
+    def __init__(self, sheets: list[Sheet], limits: Settings, report: Report) -> None:
+        self._sheets, self._limits, self._report = sheets, limits, report
+        self._passed_over: list[MatrixTable] = []
+
+    def judgements(self, options: MatrixOptions) -> Document:
+        found = [each for sheet in self._sheets for each in self._judgements_on(sheet, options)]
+        table = self._read_only(found)
+        if isinstance(table, Numbers):
+            return {"matrix": table}
+        if len(table.judges) > 1:
+            self._report.warn(
+                "pooled_judges",
+                f"The answers of {len(table.judges):,} judges were pooled as repeats. "
+                "/v1/group keeps them apart.",
+            )
+        return {"comparisons": table.pairs}
+
+    def judges(self, options: MatrixOptions) -> Document:
+        """Read a survey, or else one judge a sheet."""
+        panels: list[tuple[Sheet, Document]] = []
+        for sheet in self._sheets:
+            if panel := self._judges_on(sheet, options):
+                panels.append((sheet, panel))
+        if not panels:
+            panels = [(self._sheets[0], {"judges": [{"matrix": self._read_only([])}]})]
+        elif self._passed_over:
+            self._warn_ignored(self._passed_over[0].place)
+        if len(panels) == 1:
+            return panels[0][1]
+        if any(len(panel["judges"]) > 1 for _, panel in panels):
+            raise _ambiguous([_whole(sheet) for sheet, _ in panels])
+        return {"judges": [{"name": sheet.name, **panel["judges"][0]} for sheet, panel in panels]}
+
+    def symmetric(self, kind: WeightsKind | None) -> Numbers:
+        """Read W, its diagonal, samples or confidences. With no `kind`, the shape decides."""
+        grids = [grid for grid in map(Grid, self._sheets) if (grid.kinds >= Kind.NUMBER).any()]
+        found: list[_Candidate] = []
+        for grid in grids:
+            vector = read_vector(grid) if kind in {None, "diagonal"} else None
+            if vector is not None:
+                found.append(_Candidate(_whole(grid.sheet), partial(_itself, vector)))
+            elif kind in {"samples", "diagonal"}:
+                found.append(_Candidate(_whole(grid.sheet), partial(read_rectangle, grid)))
+            else:
+                found += self._matrices_on(grid, Nature.SYMMETRIC)
+        table = self._read_only(found)
+        assert isinstance(table, Numbers)  # no long table was sought
+        return table
+
+    def _judges_on(self, sheet: Sheet, options: MatrixOptions) -> Document | None:
+        found = self._long_table_on(sheet, options)
+        if not found:
+            grid = Grid(sheet)
+            if options.layout != "matrix" and (
+                survey := judges_of_wide_table(grid, self._limits, self._report)
+            ):
+                return survey
+            if not (found := self._matrices_on(grid, _nature(options))):
+                return None
+        table = self._read_only(found)
+        if isinstance(table, LongTable):
+            return judges_of_long_table(table, self._limits)
+        return {"judges": [{"matrix": table} | ({"name": sheet.name} if sheet.name else {})]}
+
+    def _judgements_on(self, sheet: Sheet, options: MatrixOptions) -> list[_Candidate]:
+        found = self._long_table_on(sheet, options)
+        if found or options.layout == "pairs":
+            return found
+        return self._matrices_on(Grid(sheet), _nature(options))
+
+    def _long_table_on(self, sheet: Sheet, options: MatrixOptions) -> list[_Candidate]:
+        if options.layout == "matrix":
+            return []
+        if not (columns := find_columns(sheet, forced=options.layout == "pairs")):
+            return []
+        read = partial(read_long_table, sheet, columns, self._limits, self._report)
+        return [_Candidate(_whole(sheet), read)]
+
+    def _matrices_on(self, grid: Grid, nature: Nature) -> list[_Candidate]:
+        if (hollow := hollow_matrix(grid)) is not None:
+            return [_Candidate(hollow.locate(()), partial(_itself, hollow))]
+        tables = matrix_tables(grid, nature)
+        likely = [table for table in tables if table.looks_right()]
+        if not likely:
+            self._passed_over += tables
+        return list(map(self._candidate, likely))
+
+    def _candidate(self, table: MatrixTable) -> _Candidate:
+        return _Candidate(table.place, partial(table.read, self._report), table)
+
+    def _read_only(self, found: list[_Candidate]) -> Numbers | LongTable:
+        """Read the only table found; with none, let the largest block say what is wrong."""
+        if not found and self._passed_over:
+            found = [self._candidate(max(self._passed_over, key=lambda table: table.size))]
+        if not found:
+            raise RefusalError(
+                "invalid_request",
+                "The file holds no table of numbers, or none within `range`. Send a square "
+                "matrix, or one comparison a line under the header a,b,value.",
+            )
+        chosen, matrix = found[0], found[0].matrix
+        if not all(matrix and other.matrix and matrix.same_as(other.matrix) for other in found[1:]):
+            raise _ambiguous([candidate.place for candidate in found])
+        table = chosen.read()
+        elsewhere = next((other.place for other in self._passed_over if other is not matrix), None)
+        outside = (matrix and matrix.first_number_outside()) or elsewhere
+        if outside and matrix and matrix.size == 1:
+            raise _ambiguous([chosen.place, outside])
+        if outside:
+            self._warn_ignored(outside)
+        return table
+
+    def _warn_ignored(self, place: Place) -> None:
+        self._report.warn(
+            "ignored_cells",
+            f"Numbers outside the table were left out, the first at {place}. If they belong to "
+            "it, remove what sets them apart.",
+        )
+
+
+def _nature(options: MatrixOptions) -> Nature:
+    return Nature.LOGARITHMS if options.scale == "additive" else Nature.RATIOS
+
+
+def _itself(numbers: Numbers) -> Numbers:
+    return numbers
+
+
+def _whole(sheet: Sheet) -> Place:
+    return sheet.place(0, 0)
+
+
+def _ambiguous(places: Sequence[Place]) -> RefusalError:
+    def options(place: Place) -> str:
+        sheet = [f"sheet={quote(place.sheet)[1:-1]}"] if place.sheet else []
+        return "&".join(sheet + [f"range={place.cell}"] * (":" in (place.cell or "")))
+
+    choices = [options(place) or str(place) for place in places[:20]]
+    file = places[0].file
+    cure = f"Save the {file} in a file of its own" if file else "Choose one with the options"
+    return RefusalError(
+        "ambiguous_table",
+        f"The file holds {len(places)} different tables. {cure}: {'; '.join(choices)}.",
+        [
+            Fault(place, f"A table at {choice}.")
+            for place, choice in zip(places, choices, strict=False)
+        ],
+        tables=[
+            {"sheet": place.sheet, "range": place.cell if ":" in (place.cell or "") else None}
+            for place in places[:20]
+        ],
+    )

@@ -1,0 +1,79 @@
+"""From bytes to text: byte-order marks, UTF-16 and legacy code pages."""
+
+import codecs
+import re
+
+import chardet
+
+from app.errors import RefusalError, quote
+from app.report import Report
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_SAMPLE = 1 << 16
+_WORD = re.compile(rb"(?<![A-Za-z\x80-\xff])[A-Za-z]{0,40}[\x80-\xff][A-Za-z\x80-\xff]*")
+# What cp1252 makes of other code pages: runs of accents, rare letters, symbols inside words.
+_NOT_WESTERN = re.compile(
+    r"[À-ÿ]{3}|[ÐÝÞðýþŠšŽžŸƒˆ˜‡†‰¤¦¨¬¯¸\ufffd]|[a-z][À-Ý]|[£¥¹³¼¾¿][A-Za-zÀ-ÿ]{2}|[a-z][‚„¥¹³¿][a-z]"
+)
+_CONTROL = re.compile("[\0-\x08\x0e-\x19\x1b]")
+
+
+def unicode_encoding(head: bytes) -> str | None:
+    """Return the encoding that a file's first bytes show: by a mark, or by UTF-16's zeros."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0:256:2].count(0), head[1:256:2].count(0)
+    if max(even, odd) > 4 * min(even, odd) and max(even, odd) > len(head[:256]) // 16:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def decode(data: memoryview, declared: str | None, report: Report) -> str:
+    """Decode a text file, and say so when its code page had to be assumed."""
+    encoding = unicode_encoding(bytes(data[:256])) or declared
+    try:
+        text = str(data, encoding or "utf-8")
+    except UnicodeError as error:
+        if encoding:
+            raise RefusalError(
+                "malformed_body",
+                f"The file is not valid {encoding} text; it may be cut short. Save it as UTF-8.",
+            ) from None
+        text = _decode_legacy(data, getattr(error, "start", 0), report)
+    if _CONTROL.search(text, 0, _SAMPLE):
+        raise RefusalError(
+            "unsupported_media_type",
+            "The body is binary, and neither a workbook nor a .npy array. Send JSON, CSV, TSV, "
+            "XLSX, XLS, ODS or .npy, uncompressed.",
+        )
+    return text
+
+
+def _decode_legacy(data: memoryview, start: int, report: Report) -> str:
+    # Digits and separators say nothing of a code page, so only the accented words are judged.
+    window = bytes(data[max(0, start - 40) : start + _SAMPLE])
+    words = b" ".join(dict.fromkeys(_WORD.findall(window)))
+    candidates = ["cp1252", "latin-1"]
+    if _NOT_WESTERN.search(words.decode("cp1252", "replace")):  # detectors misjudge short French
+        candidates.insert(0, chardet.detect(words)["encoding"] or "cp1252")
+    for encoding in candidates:
+        try:
+            if "1,;\n".encode(encoding) == b"1,;\n":
+                text = str(data, encoding)
+                break
+        except (UnicodeError, LookupError):
+            continue
+    report.warn(
+        "assumed_encoding",
+        f"The file is not UTF-8 and was read as {encoding}, which gives "
+        f"{quote(words.decode(encoding, 'replace'))}. If that is wrong, add the option "
+        "`encoding`; the numbers are not affected.",
+    )
+    return text

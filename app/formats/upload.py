@@ -1,0 +1,119 @@
+"""A request's body: which formats it holds, and what reading them will cost."""
+
+import re
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from app.errors import RefusalError, quote
+from app.formats import npy, workbook
+from app.formats.json_syntax import count_byte
+from app.formats.multipart import split_form
+from app.formats.text import unicode_encoding
+from app.settings import Settings
+
+JSON = "application/json"
+CSV = "text/csv"
+TSV = "text/tab-separated-values"
+NPY = "application/x-npy"
+NPZ = "application/x-npz"
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+XLS = "application/vnd.ms-excel"
+ODS = "application/vnd.oasis.opendocument.spreadsheet"
+FORM = "multipart/form-data"
+
+# Types that say nothing sure of the content. Windows gives a CSV file the type of XLS.
+_OPEN_TYPES = frozenset(
+    {
+        *("", "*/*", CSV, TSV, XLS, "text/plain", "text/tsv", "text/x-csv", "application/csv"),
+        *("application/octet-stream", "application/x-www-form-urlencoded"),
+    }
+)
+_STARTS_JSON = re.compile(r'\s*(?:\{\s*(?:["}\']|\w+\s*:|$)|\[\s*(?:[\[\]{"]|[-\d][\d\s.]*[,\]]))')
+_SMALL = 1 << 14
+_WORST_EXPANSION = 40
+
+
+class Format(Enum):
+    JSON = auto()
+    TABLE = auto()
+    NPY = auto()
+    WORKBOOK = auto()
+    FORM = auto()
+
+    @property
+    def is_text(self) -> bool:
+        return self in {Format.JSON, Format.TABLE}
+
+
+def sniff(head: bytes, content_type: str) -> Format:
+    """Tell the format from the first bytes, and from the declared type where they do not say."""
+    declared = content_type.partition(";")[0].strip().lower()
+    if declared == FORM:
+        return Format.FORM
+    if head.startswith(npy.MAGIC):
+        return Format.NPY
+    if head.startswith((workbook.ZIP_MAGIC, workbook.XLS_MAGIC)):
+        return Format.WORKBOOK
+    if declared == JSON or declared.endswith("+json"):
+        return Format.JSON
+    if declared in _OPEN_TYPES:
+        text = head.decode(unicode_encoding(head) or "utf-8", "ignore")
+        return Format.JSON if _STARTS_JSON.match(text) else Format.TABLE
+    if declared in {NPY, XLSX, ODS}:
+        raise RefusalError(
+            "malformed_body",
+            f"The body is declared as {declared}, but does not begin like such a file. Send the "
+            "file's own bytes: with curl, use --data-binary.",
+        )
+    raise RefusalError(
+        "unsupported_media_type",
+        f"The type {quote(declared)} is not read. Send JSON, CSV, TSV, XLSX, XLS, ODS, .npy or "
+        "multipart/form-data.",
+    )
+
+
+def require_body_size(size: int, is_text: bool, limits: Settings) -> None:
+    limit = limits.max_text_bytes if is_text else limits.max_binary_bytes
+    if size > limit:
+        setting = "ORTHOPC_MAX_TEXT_BYTES" if is_text else "ORTHOPC_MAX_BINARY_BYTES"
+        cure = "Send the matrix as .npy" if is_text else "Register W apart from the matrix"
+        raise RefusalError(
+            "body_too_large",
+            f"The body has more than {limit:,} bytes ({setting}). {cure}, or send only the "
+            "pairs that were compared.",
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class File:
+    format: Format
+    data: memoryview
+
+    def memory_needed(self, limits: Settings) -> int:
+        """Return a bound on the memory that reading takes, beside the file itself."""
+        size = len(self.data)
+        if self.format is Format.NPY:
+            return npy.read_header(self.data).converted_bytes
+        if self.format is Format.WORKBOOK:
+            return workbook.memory_needed(self.data, limits)
+        if size <= _SMALL:
+            return _WORST_EXPANSION * size
+        if self.format is Format.JSON:
+            objects = count_byte(self.data, b"{") + count_byte(self.data, b'"') // 2
+            return 2 * size + 40 * count_byte(self.data, b",") + 60 * objects
+        lines = count_byte(self.data, b"\n")
+        cells = sum(count_byte(self.data, mark) for mark in (b",", b";", b"\t", b"|", b" "))
+        return 5 * size + 26 * cells + 120 * lines
+
+
+def files_of(
+    body: File, content_type: str, names: tuple[str, ...], limits: Settings
+) -> dict[str, File]:
+    """Return the files of a form by name, or a plain body under the first of the names."""
+    if body.format is not Format.FORM:
+        return {names[0]: body}
+    files = {}
+    for name, data in split_form(body.data, content_type, names).items():
+        files[name] = File(sniff(bytes(data[:256]), ""), data)
+        require_body_size(len(data), files[name].format.is_text, limits)
+    return files

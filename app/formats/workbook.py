@@ -1,0 +1,89 @@
+"""Opens XLSX, XLS and ODS workbooks in a child process with a ceiling on its memory.
+
+The reader allocates the whole rectangle that a sheet spans, and aborts when it cannot. Two
+cells in opposite corners of a 5 kB file would otherwise end the server.
+"""
+
+import io
+import json
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+from app.errors import RefusalError, nearest, quote, too_large
+from app.formats import workbook_child
+from app.formats.sheet import Area, Sheet
+from app.schemas.options import FileOptions
+from app.settings import Settings
+
+ZIP_MAGIC = b"PK\x03\x04"
+XLS_MAGIC = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+
+_BASE_MEMORY = 96 << 20
+_MEMORY_PER_BYTE = 10
+_SECONDS = 120
+
+
+def memory_needed(data: memoryview, limits: Settings) -> int:
+    """Return the child's ceiling, from the size that the workbook declares when unpacked."""
+    unpacked = len(data)
+    if data[:4] == ZIP_MAGIC and unpacked <= limits.max_workbook_bytes:
+        try:
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                unpacked = sum(member.file_size for member in archive.infolist())
+        except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
+            raise _unreadable() from None
+    if unpacked > limits.max_workbook_bytes:
+        raise too_large(
+            f"The workbook unpacks to {unpacked:,} bytes",
+            limits.max_workbook_bytes,
+            "max_workbook_bytes",
+            "Send the one sheet as CSV, or the matrix as .npy.",
+        )
+    return _BASE_MEMORY + _MEMORY_PER_BYTE * unpacked
+
+
+def read_workbook(
+    data: memoryview, options: FileOptions, file: str | None, limits: Settings
+) -> list[Sheet]:
+    """Return every worksheet, or the one that `sheet` names."""
+    area = Area.parse(options.range) if options.range else None
+    job = json.dumps({"memory": memory_needed(data, limits), "sheet": (options.sheet or "")[:200]})
+    command = [sys.executable, "-P", str(Path(workbook_child.__file__)), job]
+    try:
+        child = subprocess.run(
+            command, input=data, capture_output=True, timeout=_SECONDS, check=False
+        )
+    except subprocess.TimeoutExpired:
+        raise _spread() from None
+    if child.returncode == workbook_child.UNREADABLE:
+        raise _unreadable()
+    if child.returncode:
+        raise _spread()
+    result = json.loads(child.stdout)
+    if not result["names"]:
+        raise _unreadable()
+    if not result["sheets"]:
+        raise RefusalError(
+            "invalid_request",
+            f"The workbook has no sheet {quote(options.sheet or '')}. "
+            + nearest(options.sheet or "", result["names"]),
+        )
+    return [Sheet(text, "\t", options.decimal, area, name, file) for name, text in result["sheets"]]
+
+
+def _unreadable() -> RefusalError:
+    return RefusalError(
+        "malformed_body",
+        "The file is not a readable workbook: it is damaged, protected by a password, or another "
+        "kind of archive. Save it again as XLSX or CSV.",
+    )
+
+
+def _spread() -> RefusalError:
+    return RefusalError(
+        "too_large",
+        "The workbook takes far more memory to open than its size warrants: a sheet spreads over "
+        "millions of cells, or the file is damaged. Delete stray cells, or send the table as CSV.",
+    )
