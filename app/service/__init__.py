@@ -1,0 +1,1 @@
+"""Use cases, the factor cache and the store of registered weights."""

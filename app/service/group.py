@@ -1,0 +1,86 @@
+"""What a panel thinks together, and how far each judge agrees."""
+
+import numpy as np
+
+from app.core import indices
+from app.core.arrays import Floats, peak
+from app.core.panel import Panel, consensus
+from app.core.ranking import softmax
+from app.core.weights import Weights
+from app.report import Report
+from app.schemas.group import Survey
+from app.schemas.options import GroupOptions
+from app.schemas.replies import GroupReply, JudgeReply
+from app.service.context import Service
+from app.service.diagnosis import consistency_ratio, defined, verdict
+from app.service.ranking import EIGENVECTOR_MATRICES, on_scale, scored, scores_by
+from app.service.registry import WeightsPlan
+from app.service.task import Task, explained, note_error
+
+_STACKS = 7
+_BYTES_PER_JUDGE = 1500
+
+
+def group(survey: Survey, options: GroupOptions, service: Service) -> Task[GroupReply]:
+    report, labels = service.report, survey.items.labels
+    plan = service.registry.plan(survey.weights_id, survey.items, report)
+
+    def run() -> GroupReply:
+        panel, weights = survey.panel(), plan.load()
+        merged = panel.merged(weigh_pairs=weights is None)
+        with explained(labels):
+            scores = scores_by(options.method, merged, weights, report)
+            together = indices.consistency_of(indices.unweighted(merged), options.random_index)
+            own, ratios = _own_figures(panel, weights, options, report)
+        priorities = softmax(own)
+        shares = panel.importance * panel.connected
+        shares /= shares.sum() or 1.0
+        unjudged = ~merged.known_mask() & ~np.eye(len(labels), dtype=bool)
+        ratio = defined(consistency_ratio(together, report)[0])
+        size = peak(own) or 1.0
+        distances = np.sqrt(np.square((own - scores) / size).mean(axis=1)) * size
+        figures = zip(survey.names, panel.connected, priorities, ratios, distances, strict=True)
+        judges: list[JudgeReply] = [
+            {
+                "name": name,
+                "priorities": judge_priorities if connected else None,
+                "consistency_ratio": defined(judge_ratio),
+                "acceptable": verdict(judge_ratio, options.threshold),
+                "distance": float(distance) if connected else None,
+            }
+            for name, connected, judge_priorities, judge_ratio, distance in figures
+        ]
+        return {
+            **scored(labels, scores, report),
+            "consistency_ratio": ratio,
+            "consensus": consensus(priorities, shares) if shares.any() else None,
+            "mean_priorities": shares @ priorities if shares.any() else None,
+            "matrix": np.ma.MaskedArray(on_scale(merged.logs, options.scale), unjudged),
+            "judges": judges,
+        }
+
+    k, n = len(survey.names), len(labels)
+    return Task(run, survey_memory(survey, plan), n * n + (k + 4) * (n + 2), slow=True)
+
+
+def survey_memory(survey: Survey, weights: WeightsPlan) -> int:
+    k, n = len(survey.names), len(survey.items.labels)
+    matrices = _STACKS * k + EIGENVECTOR_MATRICES + (12 if weights.is_full else 5)
+    return weights.memory + 8 * n * n * matrices + _BYTES_PER_JUDGE * k
+
+
+def _own_figures(
+    panel: Panel, weights: Weights | None, options: GroupOptions, report: Report
+) -> tuple[Floats, Floats]:
+    """Return each judge's scores and consistency ratio."""
+    plain, error = panel.scores(None, use_confidence=False)
+    consistency = indices.consistency(
+        plain, panel.residuals(plain), panel.missing_pairs, options.random_index
+    )
+    scores = plain
+    if options.method == "eigenvector":
+        scores = consistency.eigen_scores
+    elif weights is not None or panel.confidence:
+        scores, error = panel.scores(weights, use_confidence=True)
+    note_error(error, report)
+    return scores, np.where(panel.connected, consistency_ratio(consistency, report), np.nan)

@@ -1,0 +1,144 @@
+"""The priorities of a tree's alternatives, and how firm the lead is."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.core import indices
+from app.core.arrays import Floats
+from app.core.hierarchy import Node, flips
+from app.core.interrupt import checkpoint
+from app.core.ranking import ranks, softmax
+from app.errors import Place, inside, listing
+from app.report import Report
+from app.schemas.group import Survey
+from app.schemas.hierarchy import Given, Tree, node_owner
+from app.schemas.items import check_labels
+from app.schemas.options import HierarchyOptions
+from app.schemas.replies import HierarchyReply, NodeReply, Sensitivity
+from app.service.context import Service
+from app.service.diagnosis import consistency_ratio, defined
+from app.service.group import survey_memory
+from app.service.ranking import EIGENVECTOR_MATRICES, planned, scores_by
+from app.service.task import Task, explained, notices
+
+_BYTES_PER_NODE = 4096
+_BYTES_PER_LABEL = 256
+
+
+def hierarchy(tree: Tree, options: HierarchyOptions, service: Service) -> Task[HierarchyReply]:
+    tasks = []
+    for node in tree.nodes():
+        with inside(node_owner(node.path)):
+            tasks.append(_local_priorities(node, options, service))
+    labels = sum(len(node.source.items.labels) for node in tree.nodes())
+    memory = max(task.memory for task in tasks) + _BYTES_PER_NODE * len(tasks)
+
+    def run() -> HierarchyReply:
+        results = []
+        for node, task in zip(tree.nodes(), tasks, strict=True):
+            checkpoint()
+            with inside(node_owner(node.path)):
+                results.append(task.run())
+        return _synthesis(tree, results, options.synthesis == "ideal", service.report)
+
+    return Task(run, memory + _BYTES_PER_LABEL * labels, 4 * labels, slow=True)
+
+
+def _local_priorities(
+    node: Tree, options: HierarchyOptions, service: Service
+) -> Task[tuple[Floats, float | None]]:
+    """Plan one node's priorities and consistency ratio."""
+    source, report = node.source, service.report
+    if isinstance(source, Given):
+        return Task(lambda: (source.priorities, None), 0)
+    sent = source.weights_id if isinstance(source, Survey) else source.weights
+    plan = service.registry.plan(sent, source.items, report)
+
+    def run() -> tuple[Floats, float | None]:
+        weights = plan.load()
+        if isinstance(source, Survey):
+            judgements = source.panel().merged(weigh_pairs=weights is None)
+        else:
+            judgements = source.judgements.dense()
+        with explained(source.items.labels):
+            scores = scores_by(options.method, judgements, weights, report)
+            figures = indices.consistency_of(indices.unweighted(judgements), options.random_index)
+        return softmax(scores), defined(consistency_ratio(figures, report)[0])
+
+    if isinstance(source, Survey):
+        return Task(run, survey_memory(source, plan))
+    return planned(run, source.judgements, plan, EIGENVECTOR_MATRICES, service)
+
+
+def _synthesis(
+    tree: Tree, results: list[tuple[Floats, float | None]], ideal: bool, report: Report
+) -> HierarchyReply:
+    alternatives: dict[str, int] = {}
+    root = _build(tree, (priorities for priorities, _ in results), alternatives)
+    labels = list(alternatives)
+    check_labels(labels, Place(""), report)
+    _check_leaves(tree, report)
+    totals = root.totals(len(labels), ideal)
+    whole = float(totals.sum())
+    nodes: list[NodeReply] = [
+        {
+            "path": node.path,
+            "labels": node.source.items.labels,
+            "local_priorities": priorities,
+            "global_priorities": carried / whole,
+            "consistency_ratio": ratio,
+        }
+        for node, (priorities, ratio), carried in zip(
+            tree.nodes(), results, root.carried(1.0, ideal), strict=True
+        )
+    ]
+    criteria = tree.source.items.labels, root.priorities.tolist(), flips(root, len(labels), ideal)
+    sensitivity: list[Sensitivity] = [
+        {
+            "name": name,
+            "priority": priority,
+            "flips_at": None if flip is None else flip[0],
+            "new_leader": None if flip is None else labels[flip[1]],
+        }
+        for name, priority, flip in zip(*criteria, strict=True)
+    ]
+    return {
+        "labels": labels,
+        "priorities": totals / whole,
+        "ranks": ranks(np.log(totals)),
+        "nodes": nodes,
+        "sensitivity": sensitivity,
+        "warnings": notices(report),
+    }
+
+
+def _build(tree: Tree, priorities: Iterator[Floats], alternatives: dict[str, int]) -> Node:
+    """Return the core's tree, numbering the leaves as they first appear."""
+    leaves = [
+        -1 if at in tree.children else alternatives.setdefault(label, len(alternatives))
+        for at, label in enumerate(tree.source.items.labels)
+    ]
+    own = next(priorities)
+    children = {at: _build(child, priorities, alternatives) for at, child in tree.children.items()}
+    return Node(own, np.array(leaves), children)
+
+
+def _check_leaves(tree: Tree, report: Report) -> None:
+    """Warn of two nodes that share some leaves and not others."""
+    first_seen: dict[str, tuple[frozenset[str], Tree]] = {}
+    for node in tree.nodes():
+        labels = node.source.items.labels
+        own = [label for at, label in enumerate(labels) if at not in node.children]
+        leaves = frozenset(own)
+        shared = next((label for label in own if label in first_seen), None)
+        if shared is None:
+            first_seen.update(dict.fromkeys(own, (leaves, node)))
+        elif (other := first_seen[shared])[0] != leaves:
+            report.warn(
+                "uneven_leaves",
+                f"The {node_owner(node.path)} shares only some leaves with the "
+                f"{node_owner(other[1].path)}; they differ in {listing(sorted(leaves ^ other[0]))}"
+                ". Check for a typing error: each spelling counts as an alternative of its own.",
+            )
+            return
