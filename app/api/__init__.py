@@ -1,0 +1,1 @@
+"""HTTP and nothing else: routes, limits, problem documents and what is observed."""

@@ -1,0 +1,109 @@
+"""The named examples of the interactive docs. Tests send each of them."""
+
+from typing import Any
+
+_CRITERIA = ["Price", "Battery", "Weight", "Screen"]
+_LAPTOPS = ["Aster", "Birch", "Cedar"]
+_MATRIX = [[1, 2, 5, 3], ["1/2", 1, 4, "1/3"], ["1/5", "1/4", 1, "1/2"], ["1/3", 3, 2, 1]]
+_COVARIANCE = [[4, 1, 0, -1], [1, 3, 1, 0], [0, 1, 2, 0], [-1, 0, 0, 5]]
+
+WEIGHTS_ID = "b856aaab58f986b97f809693bef20ae3297e581b7ee0a5deed727a972e7331f6"
+"""Of the first example of `register_weights`."""
+
+
+def _example(summary: str, value: object) -> dict[str, Any]:
+    return {"summary": summary, "value": value}
+
+
+_MATRICES = {
+    "criteria": _example("What matters in a laptop", {"labels": _CRITERIA, "matrix": _MATRIX}),
+    "covariance": _example(
+        "The same, under a covariance W",
+        {"labels": _CRITERIA, "matrix": _MATRIX, "weights": _COVARIANCE},
+    ),
+    "triangle": _example(
+        "One triangle, with a pair not compared",
+        {"matrix": [[1, 2, 5, None], [None, 1, 4, "1/3"], [None, None, 1, "1/2"], [None] * 4]},
+    ),
+    "list": _example(
+        "A list of comparisons, with a confidence",
+        {
+            "comparisons": [
+                {"a": "Aster", "b": "Birch", "value": 2},
+                {"a": "Birch", "b": "Cedar", "value": 4, "confidence": 3},
+                {"a": "Cedar", "b": "Aster", "value": "1/3"},
+            ]
+        },
+    ),
+}
+
+JSON_EXAMPLES: dict[str, dict[str, dict[str, Any]]] = {
+    **dict.fromkeys(("priorities", "approximation", "factorization", "diagnosis"), _MATRICES),
+    "group": {
+        "panel": _example(
+            "Three buyers, one of whom counts double",
+            {
+                "labels": _LAPTOPS,
+                "judges": [
+                    {
+                        "name": "IT",
+                        "importance": 2,
+                        "matrix": [[1, 2, 5], [0.5, 1, 3], [0.2, "1/3", 1]],
+                    },
+                    {"name": "Finance", "matrix": [[1, 0.5, 2], [2, 1, 4], [0.5, 0.25, 1]]},
+                    {
+                        "name": "Sales",
+                        "comparisons": [
+                            {"a": "Aster", "b": "Birch", "value": 3},
+                            {"a": "Cedar", "b": "Birch", "value": 2},
+                        ],
+                    },
+                ],
+            },
+        )
+    },
+    "hierarchy": {
+        "laptop": _example(
+            "Three laptops under two criteria",
+            {
+                "name": "Laptop",
+                "labels": ["Price", "Battery"],
+                "matrix": [[1, 2], ["1/2", 1]],
+                "children": [
+                    {
+                        "name": "Price",
+                        "labels": _LAPTOPS,
+                        "matrix": [[1, 2, 5], ["1/2", 1, 3], ["1/5", "1/3", 1]],
+                    },
+                    {"name": "Battery", "labels": _LAPTOPS, "priorities": [7, 12, 16]},
+                ],
+            },
+        )
+    },
+    "basis": {
+        "unweighted": _example("Four items", {"n": 4}),
+        "covariance": _example("Four items under a covariance W", {"n": 4, "weights": _COVARIANCE}),
+    },
+    "register_weights": {
+        "matrix": _example("A covariance", {"labels": _CRITERIA, "matrix": _COVARIANCE}),
+        "diagonal": _example("A weight for each item", {"diagonal": [4, 3, 2, 5]}),
+        "low_rank": _example(
+            "Diagonal plus low rank", {"diagonal": [4, 3, 2, 5], "factors": [[1], [0.5], [0], [-1]]}
+        ),
+        "samples": _example(
+            "Three samples of four items",
+            {
+                "samples": [[5.1, 3.5, 1.4, 0.2], [7, 3.2, 4.7, 1.4], [6.3, 3.3, 6, 2.5]],
+                "shrinkage": 0.2,
+            },
+        ),
+    },
+}
+
+_TABLE = ",Aster,Birch,Cedar\nAster,1,2,3\nBirch,1/2,1,4\nCedar,1/3,1/4,1\n"
+
+CSV_EXAMPLES = {
+    **dict.fromkeys(("priorities", "approximation", "factorization", "diagnosis"), _TABLE),
+    "group": "judge,Aster/Birch,Aster/Cedar,Birch/Cedar\nIT,2,5,3\nFinance,1/2,2,4\n",
+    "register_weights": ",Aster,Birch,Cedar\nAster,4,1,0\nBirch,1,3,1\nCedar,0,1,2\n",
+}

@@ -1,0 +1,165 @@
+"""The one way that a request takes: bytes, arrays, a schema, a use case, and back."""
+
+import asyncio
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
+
+from app.api import reply as replies
+from app.api.admission import Budget, Share, overloaded
+from app.api.body import read_body
+from app.api.keys import ApiKeys
+from app.api.metrics import Metrics
+from app.core.errors import InterruptedWorkError
+from app.core.interrupt import stop_signal
+from app.formats.decode import Decoder
+from app.formats.encode import to_json
+from app.formats.upload import CSV, JSON, NPZ, File, Format, files_of
+from app.report import Report
+from app.schemas.fields import Context
+from app.schemas.limits import require_reply_size
+from app.schemas.options import Options
+from app.schemas.validate import validate_body, validate_options
+from app.service.context import Service
+from app.service.registry import Registry
+from app.service.task import Task, require_finite
+from app.settings import Settings
+
+T = TypeVar("T")
+
+_INLINE_BYTES = 1 << 19  # work in this much memory takes about as long as a hop to a thread
+_INLINE_TABLE_BYTES = 2048
+
+
+@dataclass(frozen=True)
+class Operation:
+    """A route that takes a body."""
+
+    name: str
+    summary: str
+    description: str
+    options: type[Options]
+    decode: Callable[[Decoder, Any], Any]
+    body: Any
+    """A `Body` with a method `checked(options, context)`."""
+    plan: Callable[[Any, Any, Service], Task[Any]]
+    reply: Any
+    files: tuple[str, ...] = ()
+    """The parts of a form; none for a route that takes JSON only."""
+    as_csv: replies.Encoder | None = None
+    media_types: tuple[str, ...] = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "media_types", (JSON, NPZ, CSV) if self.as_csv else (JSON, NPZ))
+
+
+class Pipeline:
+    def __init__(self, settings: Settings, registry: Registry, metrics: Metrics) -> None:
+        self._settings, self._registry, self._metrics = settings, registry, metrics
+        self._keys = ApiKeys(settings.api_keys)
+        capacity = settings.memory_bytes // settings.workers
+        self._budget = Budget(capacity, settings.queue_seconds, metrics.admitted_bytes.set)
+
+    def admit(self, request: Request, model: Any) -> Any:
+        """Check the key and return the options. Every /v1 route starts here, before any body."""
+        self._keys.require(request)
+        return validate_options(model, request.scope["query_string"])
+
+    async def serve(self, operation: Operation, request: Request) -> Response:
+        options = self.admit(request, operation.options)
+        media_type = replies.negotiate(request.headers.get("accept", ""), operation.media_types)
+        service = Service(self._registry, self._settings, Report())
+        share, streaming = Share(self._budget), False
+        try:
+            task = await self._plan(operation, options, request, share, service)
+            if media_type != NPZ:
+                require_reply_size(task.numbers, self._settings)
+            await share.resize(task.memory)
+            reply = await _run(
+                request, partial(_finished, task), task.slow or task.memory > _INLINE_BYTES
+            )
+            status, headers = (
+                201 if service.report.created else 200,
+                replies.report_headers(service.report),
+            )
+            if replies.is_sent_whole(media_type, task.numbers):
+                return Response(to_json(reply), status, headers, JSON)
+            content, streaming = replies.chunks(reply, media_type, operation.as_csv), True
+            return replies.StreamedReply(
+                content, status, headers, media_type, self._settings.stall_seconds, share.release
+            )
+        except MemoryError:
+            raise overloaded() from None
+        finally:
+            if not streaming:
+                share.release()
+            if service.report.factor_cache or service.report.created:
+                self._metrics.note_cache(service.report.factor_cache, self._registry.cache.nbytes)
+
+    async def _plan(
+        self, operation: Operation, options: Any, request: Request, share: Share, service: Service
+    ) -> Task[Any]:
+        """Read and validate the body. Text is let go on return; only its arrays stay."""
+        limits, content_type = self._settings, request.headers.get("content-type", "")
+        body = await read_body(request, share, limits, json_only=not operation.files)
+
+        def split() -> tuple[dict[str, File], int]:
+            files = files_of(body, content_type, operation.files or ("body",), limits)
+            return files, len(body.data) + sum(
+                file.memory_needed(limits) for file in files.values()
+            )
+
+        files, memory = await _run(
+            request, split, len(body.data) > _INLINE_BYTES and body.format is not Format.NPY
+        )
+        await share.resize(memory)
+
+        def plan() -> Task[Any]:
+            document = operation.decode(Decoder(files, limits, service.report), options)
+            valid = validate_body(operation.body, document, options)
+            return operation.plan(
+                valid.checked(options, Context(limits, service.report)), options, service
+            )
+
+        has_table = any(
+            file.format is Format.TABLE and len(file.data) > _INLINE_TABLE_BYTES
+            for file in files.values()
+        )
+        task = await _run(request, plan, memory > _INLINE_BYTES or has_table)
+        task.memory = max(task.memory, len(body.data))
+        return task
+
+
+def _finished(task: Task[T]) -> T:
+    reply = task.run()
+    require_finite(reply)
+    return reply
+
+
+async def _run(request: Request, work: Callable[[], T], heavy: bool) -> T:
+    """Do light work here, and heavy work in a thread that stops if the client leaves."""
+    # Overflow is found by looking at the results; NumPy need not also warn of it.
+    with np.errstate(all="ignore"):
+        if not heavy:
+            return work()
+        stop = threading.Event()
+        departure = asyncio.ensure_future(request.receive())
+        departure.add_done_callback(lambda _: stop.set())
+        token = stop_signal.set(stop)
+        try:
+            result = await run_in_threadpool(work)
+        except InterruptedWorkError:
+            raise ClientDisconnect from None
+        finally:
+            stop_signal.reset(token)
+            departure.cancel()
+        if stop.is_set():
+            raise ClientDisconnect
+        return result

@@ -1,0 +1,74 @@
+"""The command `orthopc`. NumPy is imported late, because BLAS reads its settings on import."""
+
+import argparse
+import json
+import os
+import sys
+import tempfile
+from contextlib import ExitStack
+
+import uvicorn
+from pydantic import ValidationError
+
+from app import __version__
+from app.machine import cpu_limit
+from app.settings import PREFIX, Settings
+
+_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
+_WORKER_SILENCE_SECONDS = 60
+
+
+def main(arguments: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(
+        prog="orthopc",
+        description="Priorities from pairwise comparisons, as a REST service.",
+        epilog="Settings come from ORTHOPC_* variables.",
+    )
+    parser.add_argument("--version", action="version", version=f"orthopc {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    serve = commands.add_parser("serve", help="run the server")
+    serve.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
+    serve.add_argument("--port", type=int, default=8000, help="default: %(default)s")
+    serve.add_argument("--workers", type=int, help="default: ORTHOPC_WORKERS, or 1")
+    commands.add_parser("openapi", help="print the OpenAPI specification")
+    options = parser.parse_args(arguments)
+    if options.command == "serve":
+        _serve(options.host, options.port, options.workers)
+    else:
+        from app.main import create_app
+
+        print(json.dumps(create_app(Settings()).openapi(), indent=2))
+
+
+def _serve(host: str, port: int, workers: int | None) -> None:
+    if workers is not None:
+        os.environ[f"{PREFIX}WORKERS"] = str(workers)
+    settings = _settings()
+    # OpenBLAS counts the host's processors, whatever a container's quota is.
+    if not any(variable in os.environ for variable in _THREAD_VARIABLES):
+        threads = str(max(1, cpu_limit() // settings.workers))
+        os.environ.update(dict.fromkeys(_THREAD_VARIABLES, threads))
+    with ExitStack() as stack:
+        if settings.workers > 1:
+            folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="orthopc-metrics-"))
+            os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
+        uvicorn.run(
+            "app.main:create_app",
+            factory=True,
+            host=host,
+            port=port,
+            workers=settings.workers,
+            access_log=False,
+            server_header=False,
+            proxy_headers=False,
+            ws="none",
+            timeout_worker_healthcheck=_WORKER_SILENCE_SECONDS,
+        )
+
+
+def _settings() -> Settings:
+    try:
+        return Settings.from_environment()
+    except ValidationError as error:
+        faults = (f"{PREFIX}{str(e['loc'][0]).upper()}: {e['msg']}" for e in error.errors())
+        sys.exit("orthopc: " + "; ".join(faults))

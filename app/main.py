@@ -1,0 +1,60 @@
+"""Wires the application together."""
+
+from functools import cache
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+from starlette.exceptions import HTTPException
+from starlette.middleware.cors import CORSMiddleware
+
+from app import __version__
+from app.api import openapi, problems, routes
+from app.api.metrics import Metrics
+from app.api.observer import Observer
+from app.api.pipeline import Pipeline
+from app.errors import RefusalError
+from app.service.registry import Registry
+from app.service.store import WeightsStore
+from app.settings import Settings
+
+
+def create_app(settings: Settings | None = None) -> FastAPI:
+    """Return the ASGI application; by default with the settings of the environment."""
+    settings = settings or Settings.from_environment()
+    store = WeightsStore(settings.data_dir, settings.store_bytes)
+    registry = Registry(store, settings.cache_bytes // settings.workers)
+    metrics = Metrics()
+    pipeline = Pipeline(settings, registry, metrics)
+
+    app: FastAPI = FastAPIOffline(
+        title="orthopc",
+        version=__version__,
+        root_path=settings.root_path,
+        redoc_url=None,
+        redirect_slashes=False,
+        # Swagger UI would otherwise send the specification to an outside validator.
+        swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
+        exception_handlers={
+            RefusalError: problems.on_refusal,
+            HTTPException: problems.on_routing_error,
+        },
+    )
+    # Routes are tried in order, and the computations are the busy ones.
+    docs, app.router.routes = app.router.routes, []
+    routes.add_computations(app, pipeline)
+    routes.add_weights(app, pipeline, registry, metrics)
+    routes.add_probes(app, registry, metrics)
+    routes.add_page(app)
+    app.router.routes += docs
+    app.openapi = cache(lambda: openapi.specification(app))  # type: ignore[method-assign]
+
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "POST", "DELETE"],
+            allow_headers=["Authorization", "X-Request-ID"],
+            expose_headers=["X-Warnings", "X-Factor-Cache", "X-Request-ID", "Retry-After"],
+        )
+    app.add_middleware(Observer, metrics=metrics, access_log=settings.access_log)
+    return app
