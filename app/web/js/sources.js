@@ -1,0 +1,50 @@
+// The ways a table arrives: a paste, a drop, the file picker and the text box.
+
+import { byId, disclosure } from "./dom.js";
+
+/** `read` gets a File, or a Blob without a name for text. */
+export function onTable(read) {
+  const [picker, pasted] = [byId("file"), byId("pasted")];
+  const readText = (text) => read(new Blob([text]));
+
+  disclosure(byId("paste-toggle"), pasted);
+  byId("read").addEventListener("click", () => {
+    if (pasted.value.trim()) readText(pasted.value);
+    else pasted.focus();
+  });
+
+  byId("choose").addEventListener("click", () => picker.click());
+  picker.addEventListener("change", () => {
+    if (picker.files.length) read(picker.files[0]);
+    // Otherwise the same file, corrected and chosen again, would be no change.
+    picker.value = "";
+  });
+
+  document.addEventListener("paste", (event) => {
+    if (event.target === pasted || event.target === byId("key")) return;
+    // Text comes first, because a spreadsheet also offers its cells as a picture.
+    const text = event.clipboardData.getData("text/plain");
+    const [file] = event.clipboardData.files;
+    if (/[\t\r\n]/.test(text.trim())) {
+      event.preventDefault();
+      readText(text);
+    } else if (file && !file.type.startsWith("image/")) {
+      event.preventDefault();
+      read(file);
+    }
+  });
+
+  const highlight = (on) => document.body.classList.toggle("dragging", on);
+  document.addEventListener("dragover", (event) => {
+    if (!event.dataTransfer.types.includes("Files")) return;
+    event.preventDefault();
+    highlight(true);
+  });
+  document.addEventListener("dragleave", (event) => event.relatedTarget || highlight(false));
+  document.addEventListener("drop", (event) => {
+    highlight(false);
+    if (!event.dataTransfer.files.length) return;
+    event.preventDefault();
+    read(event.dataTransfer.files[0]);
+  });
+}

@@ -1,0 +1,55 @@
+// Has the server read a table, so that the page understands exactly what the API does.
+
+import { post } from "./api.js";
+import { fromMatrix, MOST_ITEMS, requestBody } from "./model.js";
+import { count } from "./numbers.js";
+
+// Above this a diagnosis is slow, and the ranking alone is asked for.
+const MOST_DIAGNOSED = 500;
+
+/**
+ * Return {state, notes}. Only v1/group gives the matrix back, but v1/priorities goes first: its
+ * reply is small whatever the size, and it asks which sheet is meant where v1/group would take
+ * each for a judge. `asJudges` skips that question.
+ */
+export async function readTable({ body, options, asJudges }, signal) {
+  const ask = (route) => post({ route, body, options }, signal);
+  const single = asJudges ? null : await ask("priorities").catch(unlessPanel);
+  if (single?.labels.length > MOST_ITEMS) {
+    const route = single.labels.length > MOST_DIAGNOSED ? "priorities" : "diagnosis";
+    return withoutGrid({ route, body, options }, single.labels.length);
+  }
+
+  const group = await ask("group");
+  const n = group.labels.length;
+  if (n > MOST_ITEMS) return withoutGrid({ route: "group", body, options }, n);
+
+  const grid = fromMatrix(group.labels, group.matrix);
+  const notes = group.warnings.map(({ detail }) => detail);
+  if (group.judges.length > 1) {
+    notes.push(`The grid holds the geometric mean of ${count(group.judges.length)} judges.`);
+  }
+  const plain = await post({ route: "priorities", body: requestBody(grid) }, signal);
+  if (plain.scores.some((score, i) => Math.abs(score - group.scores[i]) > 1e-4)) {
+    notes.push(
+      "The table gives some pairs more say than others, by confidence or by repeats. The grid " +
+        "counts all alike, so its priorities differ from the API's for the table itself.",
+    );
+  }
+  return { state: { grid, origin: `Read ${n} items from ${nameOf(body)}.` }, notes };
+}
+
+/** A table that fails as one matrix may still be a panel of judges. */
+function unlessPanel(problem) {
+  if (problem.status !== 422 || problem.code === "ambiguous_table") throw problem;
+  return null;
+}
+
+function withoutGrid(request, n) {
+  const origin =
+    `Read ${count(n)} items from ${nameOf(request.body)}. The grid is for up to ${MOST_ITEMS}, ` +
+    "so only the ranking and the curl command are shown. Undo brings back the last grid.";
+  return { state: { request, origin }, notes: [] };
+}
+
+export const nameOf = (body) => body.name ?? "the pasted table";
