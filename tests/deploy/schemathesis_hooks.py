@@ -1,0 +1,62 @@
+"""Tells Schemathesis what a JSON Schema cannot say. All its checks stay on."""
+
+import re
+
+import schemathesis
+from schemathesis.core.failures import AcceptedNegativeData
+from schemathesis.openapi.checks import RejectedPositiveData
+
+# Data can fit the schema and still have no answer, as a matrix that is not reciprocal does.
+NO_ANSWER = {
+    "ambiguous_table",
+    "disconnected",
+    "invalid_entry",
+    "label_mismatch",
+    "not_positive_definite",
+    "not_reciprocal",
+    "not_square",
+    "not_symmetric",
+    "out_of_range",
+    "size_mismatch",
+    "too_large",
+}
+# To the schema, a file is any string.
+UNREADABLE_FILE = {"malformed_body", "unsupported_media_type"}
+# `invalid_request` covers rules between fields, and also these, which the schema must state.
+RULE_OF_THE_SCHEMA = re.compile(
+    "it should|is not valid:|is missing|is not a string|is not an object|must be an array"
+    "|as a JSON object|There is no (field|option)|has the field"
+)
+NAMES = "encoding", "range", "sheet", "weights_id"
+
+
+@schemathesis.hook
+def filter_failure(context, failure, case, response):
+    """Return whether a failure stands."""
+    if isinstance(failure, RejectedPositiveData):
+        return not is_rightful_refusal(case, response.json())
+    if isinstance(failure, AcceptedNegativeData):
+        return not is_valid_as_sent(case)
+    return True
+
+
+def is_rightful_refusal(case, problem):
+    if problem["code"] == "invalid_request":
+        return not RULE_OF_THE_SCHEMA.search(problem["detail"])
+    if problem["code"] in UNREADABLE_FILE:
+        return case.media_type != "application/json"
+    return problem["code"] in NO_ANSWER
+
+
+def is_valid_as_sent(case):
+    """A table that "is not a string", such as the number 1, is sent as text, and so is one."""
+    spoilt = [place for place, part in case.meta.components.items() if part.mode.is_negative]
+    return spoilt == ["body"] and case.media_type.startswith("text/")
+
+
+@schemathesis.hook
+def before_call(context, case, kwargs):
+    """Leave out made-up names, or most requests would be refused before their body is read."""
+    query = case.meta.components.get("query")
+    if query and query.mode.is_positive:
+        case.query = {name: value for name, value in case.query.items() if name not in NAMES}
