@@ -35,6 +35,7 @@ class BlockFinder:
     def __init__(self, grid: Grid, nature: Nature) -> None:
         self._grid, self._nature = grid, nature
         self._free = grid.kinds.copy()
+        self._taken = np.zeros(grid.kinds.shape, bool)
 
     def blocks(self) -> Iterator[Block]:
         tries = int(np.clip(_SCANNED_CELLS // max(1, self._free.size), 8, _MOST_BLOCKS))
@@ -112,8 +113,9 @@ class BlockFinder:
         band = slice(top, top + _run(any_in_rows(valued[top:])))
         counts = valued[band].sum(axis=0)
         is_data = (counts > 0) & (counts >= (free[band] == Kind.TEXT).sum(axis=0))
+        is_data &= ~self._taken[top]
         if not is_data.any():
-            free[band] = Kind.EMPTY
+            self._pass_over(top, slice(None))
             return None
         left = int(is_data.argmax())
         width = _run(is_data[left:])
@@ -124,9 +126,14 @@ class BlockFinder:
             down, right = offset
             return self._take(top + down, left + right, left + right - 1, None, set(), offset)
         if self._is_title(top, left, height, width):
-            free[top, left : left + width] = Kind.EMPTY
+            self._pass_over(top, slice(left, left + width))
             return None
         return self._take(top, left, left - 1, None, set())
+
+    def _pass_over(self, row: int, columns: slice) -> None:
+        """Count a row's values as words: they may be a title's, or labels such as x and NA."""
+        kinds = self._free[row, columns]
+        kinds[kinds >= Kind.MARK] = Kind.TEXT
 
     def _is_title(self, top: int, left: int, height: int, width: int) -> bool:
         kinds, values = self._free[top, left : left + width], self._grid.values[top, left:]
@@ -138,7 +145,9 @@ class BlockFinder:
             starts_well = kinds[0] != Kind.TEXT
         gaps = np.diff(self._grid.rows[top : top + 3])
         if figures == 1 and width > 1:
-            return not starts_well or height == width + 1 or bool(gaps[0] > gaps[-1])
+            below = self._free[top + 1 : top + height, left : left + width]
+            tops_a_matrix = height == width + 1 and below.all()
+            return not starts_well or bool(tops_a_matrix or gaps[0] > gaps[-1])
         return not starts_well and height > width and bool(gaps[0] > gaps[-1])
 
     def _numbered_edges(
@@ -179,7 +188,8 @@ class BlockFinder:
     ) -> Block:
         """Measure the block whose first value is at (top, left), and clear it from the grid."""
         free, grid = self._free, self._grid
-        valued: Mask = free[top:, left:] >= Kind.MARK
+        right = left + max(1, _run(~self._taken[top, left:]))
+        valued: Mask = free[top:, left:right] >= Kind.MARK
 
         def stub_text(row: int) -> str:
             has_stub = stub_column >= 0 and free[row, stub_column]
@@ -189,7 +199,7 @@ class BlockFinder:
             filled = any_in_rows(valued[:, :width])
             for row in range(min(len(filled), len(shared) + 1)):
                 filled[row] |= stub_text(top + row).casefold() in shared
-            return max(1, _run(filled))
+            return max(1, _run(filled & ~self._taken[top:, left]))
 
         above = grid.row_texts(top - 1) if top and free[top - 1].any() else [""] * free.shape[1]
         named = np.array([text.casefold() in shared for text in above[left - (shift or 0) :]])
@@ -210,6 +220,7 @@ class BlockFinder:
         height, width = (size, size) if size else (height, width)
         header, stub = header[:width], stub[:height]
         free[top : top + height, left : left + width] = Kind.EMPTY
+        self._taken[top : top + height, left : left + width] = size is not None
         if shared or all(header):
             free[top - 1, left - shift : left - shift + width] = Kind.EMPTY
         if shared or all(stub):

@@ -5,8 +5,11 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
 
+import numpy as np
+
 from app.errors import listing, refuse
 from app.formats.cells import Kind, read_cell, trim
+from app.formats.margins import Nature
 from app.formats.sheet import Sheet
 
 _HEAD_ROWS, _MOST_COLUMNS = 60, 60
@@ -51,7 +54,8 @@ def role_of(heading: str) -> str | None:
 class _Row:
     number: int
     texts: list[str]
-    kinds: list[Kind]
+    kinds: tuple[Kind, ...]
+    values: tuple[float, ...]
 
     @property
     def filled(self) -> list[int]:
@@ -74,7 +78,8 @@ def find_columns(sheet: Sheet, *, forced: bool) -> Columns | None:
         if any(cells[_MOST_COLUMNS:]):
             return None
         texts = [trim(text) for text in cells[:_MOST_COLUMNS]]
-        rows.append(_Row(number, texts, [read_cell(text, sheet.notation)[0] for text in texts]))
+        kinds, values = zip(*(read_cell(text, sheet.notation) for text in texts), strict=True)
+        rows.append(_Row(number, texts, kinds, values))
     rows = [row for row in rows if len(row.filled) >= 3]
     for at, header in enumerate(rows[:10]):
         if all(map(header.is_word, header.filled)) and (
@@ -105,6 +110,8 @@ def _by_header(sheet: Sheet, header: _Row, data: list[_Row], *, forced: bool) ->
             return None
         roles = {role: at for role, at in roles.items() if at not in items}
         roles["first"], roles["second"] = items
+    elif not forced and _is_square_of_ratios(header, data):
+        return None
     others = [at for role, at in roles.items() if role.startswith("other")]
     figures = [at for at in others if any(row.kind(at) is Kind.NUMBER for row in data)]
     if "value" not in roles:
@@ -135,6 +142,14 @@ def _by_header(sheet: Sheet, header: _Row, data: list[_Row], *, forced: bool) ->
     )
 
 
+def _is_square_of_ratios(header: _Row, data: list[_Row]) -> bool:
+    """Tell a matrix of items named A, B and Weight from a list whose items are numbered."""
+    if len(data) != len(header.filled) or any(row.filled != header.filled for row in data):
+        return False
+    values = np.array([[row.values[at] for at in header.filled] for row in data])
+    return bool(Nature.RATIOS.mirrors(values, values.T).all())
+
+
 def _heads_a_matrix(header: _Row, data: list[_Row]) -> bool:
     """Tell whether the header's words come again as the labels of rows."""
     stubs = {text.casefold() for row in data for text in row.texts[: row.filled[1] + 1]}
@@ -156,7 +171,7 @@ def _by_position(rows: list[_Row], *, forced: bool) -> Columns | None:
     if judge is None and figures:
         judge = figures.pop(0)
     unread = figures[0] if figures else None
-    start = next(row.number for row in data if row.kind(filled[2]) >= Kind.MARK)
+    start = next((row for row in data if row.kind(filled[2]) >= Kind.MARK), data[0]).number
     first, second, value = filled[:3]
     return Columns(
         start, first, second, value, confidence, judge, width=filled[-1] + 1, unread=unread

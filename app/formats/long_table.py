@@ -61,6 +61,7 @@ class _Reader:
         self._sheet, self._columns, self._report = sheet, columns, report
         self.items, self._judges = Numbering(), Numbering()
         self._header: list[str] = []
+        self._lone_words: dict[str, int] = {}
 
     def read(self, limits: Settings) -> LongTable:
         columns, count = self._columns, 0
@@ -80,6 +81,8 @@ class _Reader:
                 judges.append(np.fromiter(map(self._judges.__getitem__, names), np.intp))
             count += len(rows)
             require_list_size(len(self.items.labels), count, limits)
+        for word in self._lone_words.keys() & self.items.keys():  # a line that was cut short
+            self._ignore(self._lone_words[word], columns.first)
         if columns.unread is not None:
             self._ignore(columns.start, columns.unread)
         line, (first, second) = np.concatenate(lines), np.concatenate(ends).reshape(-1, 2).T
@@ -149,8 +152,10 @@ class _Reader:
             raise refuse(
                 "invalid_entry", place, f"{place} is empty. Name both items on every line."
             )
-        if first in self.items or any(character.isdigit() for text in row for character in text):
+        if any(character.isdigit() for text in row for character in text):
             self._ignore(number, next(at for at, text in enumerate(row) if text))
+        elif len(self._lone_words) < _BATCH:
+            self._lone_words.setdefault(first, number)
         return False
 
     def _ignore(self, row: int, column: int) -> None:

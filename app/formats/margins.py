@@ -22,6 +22,7 @@ _SUMMARY = re.compile(
     r"|normali[sz]ed|lambda\w*|λ\w*|consistency|gewicht\w*|poids|pesos?|pesi|bobot|wag[ai]|вес"
     r"|权重|重み|notes?|comments?|remarks?)\b.*|w|wi|gm|pv|c\.?i\.?|c\.?r\.?|r\.?i\.?|%"
 )
+_ROUGHLY = 0.051
 _NEAR_THE_EDGE = 8  # summaries known by their numbers alone are sought this far in
 
 
@@ -35,9 +36,9 @@ class Nature(Enum):
     def mirrors(self, one: Floats, other: Floats) -> Mask:
         """Mark the entries that face each other, roughly."""
         if self is Nature.RATIOS:
-            return np.abs(one * other - 1) <= 0.1
+            return np.abs(one * other - 1) <= _ROUGHLY
         facing = -other if self is Nature.LOGARITHMS else other
-        return np.abs(one - facing) <= 0.1 * np.abs(one)
+        return np.abs(one - facing) <= _ROUGHLY * np.abs(one)
 
     def is_unit(self, kinds: np.ndarray, values: Floats) -> Mask:
         """Mark the cells that are written like a diagonal entry."""
@@ -96,16 +97,18 @@ def _ends_before(k: int, rows: Side, columns: Side, nature: Nature, *, by_number
         return is_total(name) and not unit
     if is_summary(name) and is_summary(rows.names[k]):
         return True
-    row, column = rows.values[k, :k], columns.values[k, :k]
-    facing = np.isfinite(row) & np.isfinite(column) & (row != 0) & (column != 0)
-    if facing.any() and nature.mirrors(row[facing], column[facing]).mean() >= 0.5:
-        return False
     by_numbers &= nature is Nature.RATIOS
     weaker, stronger = sorted(
         _evidence(side, k, nature, by_numbers=by_numbers) for side in (rows, columns)
     )
+    row, column = rows.values[k, :k], columns.values[k, :k]
+    facing = np.isfinite(row) & np.isfinite(column) & (row != 0) & (column != 0)
+    mirrored = nature.mirrors(row[facing], column[facing]).mean() if facing.any() else 0.0
     if weaker is _Evidence.STRONG:
-        return True
+        # Column sums are near the reciprocals of the priorities, so totals mirror roughly too.
+        return bool(mirrored < 1) or (is_total(rows.names[k]) and not unit)
+    if mirrored >= 0.5:
+        return False
     set_off = stronger is _Evidence.STRONG or rows.is_apart(k) or columns.is_apart(k)
     return weaker is _Evidence.WEAK and set_off and not unit
 

@@ -16,7 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _SAMPLE = 1 << 16
-_WORD = re.compile(rb"(?<![A-Za-z\x80-\xff])[A-Za-z]{0,40}[\x80-\xff][A-Za-z\x80-\xff]*")
+_WORD = re.compile(rb"(?<![A-Za-z\x80-\xff])[A-Za-z]{0,40}(?:[\x80-\xff][@-~]?[A-Za-z]*)+")
 # What cp1252 makes of other code pages: runs of accents, rare letters, symbols inside words.
 _NOT_WESTERN = re.compile(
     r"[À-ÿ]{3}|[ÐÝÞðýþŠšŽžŸƒˆ˜‡†‰¤¦¨¬¯¸\ufffd]|[a-z][À-Ý]|[£¥¹³¼¾¿][A-Za-zÀ-ÿ]{2}|[a-z][‚„¥¹³¿][a-z]"

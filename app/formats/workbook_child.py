@@ -5,20 +5,18 @@ It runs as a script and imports nothing of the app, so that it starts in a few m
 
 import contextlib
 import csv
-import html
 import io
 import json
-import posixpath
+import math
 import re
 import sys
 import zipfile
-from collections.abc import Iterator
-from xml.etree import ElementTree
 
-UNREADABLE = 3
+UNREADABLE, SPREADS = 3, 4
 
-_CELL = re.compile(rb'<c ([^>]*?r="([A-Z]+)(\d+)"[^>]*?)(?<!/)>(.*?)</c>', re.S)
 _SUSPECT = re.compile(rb't="e"|</f>(?!<v>[^<])|<f [^>]*/>(?!<v>[^<])')
+_XLSX_CELL = re.compile(rb"<c( [^>]*)?(?<!/)>((?:[^<]++|<(?!/?c[ >]))*+)</c>")
+_MOST_CELLS = 10**8  # the reader's own limit
 
 
 def _text(value: object) -> str:
@@ -29,31 +27,40 @@ def _text(value: object) -> str:
     return text + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
 
 
-def _lost_cells(data: bytes, sheet: str) -> Iterator[tuple[int, int, str]]:
-    """Yield the XLSX cells that the reader gives as empty: errors, and formulas with no value."""
+def _xlsx_cell_as_text(cell: re.Match[bytes]) -> bytes:
+    attributes, formula = cell[1] or b"", re.search(rb"<f\b[^>]*>([^<]*)", cell[2])
+    if b't="e"' in attributes:
+        return cell[0].replace(b't="e"', b't="str"', 1)
+    if not formula or re.search(rb"<v>[^<]", cell[2]) or b't="str"' in attributes:
+        return cell[0]
+    return b'<c%b t="str"><v>=%b</v></c>' % (
+        re.sub(rb' t="\w*"', b"", attributes),
+        formula[1] or b"?",
+    )
+
+
+def _with_errors_as_text(data: bytes) -> bytes:
+    """Turn errors, and formulas with no stored value, into text: the reader drops them."""
     if not data.startswith(b"PK"):
-        return
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    if "xl/workbook.xml" not in archive.namelist():
-        return
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.get("Id"): link.get("Target", "") for link in links}
-    for entry in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
-        if entry.get("name") != sheet:
-            continue
-        link = next(value for key, value in entry.items() if key.endswith("}id"))
-        xml = archive.read(posixpath.normpath(posixpath.join("xl", targets[link])).lstrip("/"))
-        for cell in _CELL.finditer(xml) if _SUSPECT.search(xml) else ():
-            value = re.search(rb"<v>([^<]+)", cell[4])
-            formula = re.search(rb"<f\b[^>]*>([^<]*)", cell[4])
-            if value and b't="e"' in cell[1]:
-                text = value[1]
-            elif formula and not value and b't="str"' not in cell[1]:
-                text = b"=" + (formula[1] or b"...")
-            else:
-                continue
-            column = sum((c - 64) * 26**i for i, c in enumerate(reversed(cell[2])))
-            yield int(cell[3]) - 1, column - 1, html.unescape(text.decode())
+        return data
+    patched = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as old, zipfile.ZipFile(patched, "w") as new:
+        for member in old.infolist():
+            content = old.read(member)
+            if member.filename == "content.xml":
+                content = content.replace(b' office:string-value=""', b"")
+            elif member.filename.startswith("xl/worksheets/") and _SUSPECT.search(content):
+                content = _XLSX_CELL.sub(_xlsx_cell_as_text, content)
+            new.writestr(member.filename, content)
+    return patched.getvalue()
+
+
+def _repeats_too_far(data: bytes) -> bool:
+    """Tell why an ODS file was refused, which the reader does not."""
+    counts = (
+        re.findall(rb'%b-repeated="(\d{1,20})"' % axis, data) for axis in (b"rows", b"columns")
+    )
+    return math.prod(max(map(int, found), default=1) for found in counts) > _MOST_CELLS
 
 
 def _convert(data: bytes, wanted: str) -> dict[str, object]:
@@ -64,14 +71,10 @@ def _convert(data: bytes, wanted: str) -> dict[str, object]:
     alike = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
     sheets = []
     for name in [wanted] if wanted in names else alike if wanted else names:
-        values = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        for row, column, text in _lost_cells(data, name):
-            values += [[] for _ in range(row + 1 - len(values))]
-            values[row] += [""] * (column + 1 - len(values[row]))
-            values[row][column] = text
+        rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
         table = io.StringIO()
         csv.writer(table, delimiter="\t", lineterminator="\n").writerows(
-            [_text(value).replace("\r", "") for value in row] for row in values
+            [_text(value).replace("\r", "") for value in row] for row in rows
         )
         sheets.append((name, table.getvalue()))
     return {"names": names, "sheets": sheets}
@@ -84,12 +87,13 @@ def main() -> None:
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
         resource.setrlimit(resource.RLIMIT_AS, (job["memory"], job["memory"]))
+    data = sys.stdin.buffer.read()
     try:
-        result = _convert(sys.stdin.buffer.read(), job["sheet"])
-    except MemoryError:
-        raise
-    except BaseException:  # a panic in the reader is no Exception
-        sys.exit(UNREADABLE)
+        data = _with_errors_as_text(data)
+        result = _convert(data, job["sheet"])
+    except BaseException as error:  # a panic in the reader is no Exception
+        spreads = isinstance(error, MemoryError) or "limit exceeded" in str(error)
+        sys.exit(SPREADS if spreads or _repeats_too_far(data) else UNREADABLE)
     json.dump(result, sys.stdout)
 
 

@@ -1,0 +1,120 @@
+"""One comparison a line, and the tables of surveys."""
+
+import numpy as np
+import pytest
+
+from tests import reference as ref
+from tests.client import places_of, warnings_of
+from tests.files import npy, xlsx
+from tests.formats.test_tables import ABC, NUMBERED, check
+from tests.reference import close
+
+LINES = "A,B,2\nC,A,1/3\nB,C,4\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        LINES,
+        "a,b,value\n" + LINES,
+        "Kriterium,Gegen,Wert\n" + LINES,
+        "Our list\n\nItem 1,Item 2,Ratio\n" + LINES + "\nAll done",
+        "a,b,value\n" + LINES + "A,A,1\n",
+        "a,b,value\nA,B,2\na,b,value\nC,A,1/3\nB,C,4\n",
+        "value,b,a\n2,B,A\n1/3,A,C\n4,C,B",
+        "from,to,weight,comment\nA,B,2,sure\nC,A,1/3,\nB,C,4,a guess",
+        "".join(f",{line},\n\n" for line in LINES.split()),
+        LINES.replace(",", " ; "),
+        LINES.replace(",", " "),
+        "A;B;2,0\nC;A;0,3333333333\nB;C;4,0",
+        "A,B,\n" + LINES,
+    ],
+)
+def test_layouts(api, text):
+    check(api, text, ABC)
+
+
+def test_numbers_as_items_need_a_header_or_the_option(api):
+    text = "1,2,2\n3,1,1/3\n2,3,4"
+    api.refused("invalid_entry", "priorities", text)
+    check(api, text, NUMBERED, layout="pairs")
+    check(api, "left_id,right_id,rating\n" + text, NUMBERED)
+
+
+def test_confidences(api):
+    expected = ref.least_squares(ref.skew(np.log([2, 3, 4])), C=np.abs(ref.skew([5, 1, 2])))[0]
+    close(
+        api.ok("priorities", "a,b,value,confidence\nA,B,2,5\nA,C,3,\nB,C,4,2")["scores"], expected
+    )
+    close(api.ok("priorities", "A,B,2,5\nA,C,3,1\nB,C,4,2", layout="pairs")["scores"], expected)
+
+
+def test_what_is_left_out_is_said(api):
+    check(api, "id,a,b,value\n7,A,B,2\n8,C,A,1/3\n9,B,C,4", ABC, ["ignored_cells"])
+    check(api, "a,b,value\n" + LINES + "Total,,6.3", ABC, ["ignored_cells"])
+    check(api, LINES + "B", ABC, ["ignored_cells"])
+
+
+@pytest.mark.parametrize(
+    ("code", "cell", "text"),
+    [
+        ("invalid_entry", "C1", "A,B,two\nC,A,1/3\nB,C,4"),
+        ("invalid_entry", "C4", LINES + "A,D,3-Jan"),
+        ("invalid_entry", "C4", LINES + "A,D,-2"),
+        ("invalid_entry", "B4", LINES + "A,,2"),
+        ("invalid_entry", "D4", LINES + "A,D,0,5"),
+        ("invalid_entry", "A4", LINES + '"A,D,2\nB",D,3'),
+        ("invalid_entry", "C3001", LINES * 1000 + "A,D,x"),
+        ("ambiguous_table", "C1", "p,q,r,s\nA,B,2,3\nB,C,2,3"),
+    ],
+)
+def test_faults_name_their_cell(api, code, cell, text):
+    assert places_of(api.refused(code, "priorities", text))[0] == cell
+
+
+ANN, BO = ref.reciprocal([2, 3, 4]), ref.reciprocal([5, 1, 0.5])
+LONG = "judge,a,b,value\nAnn,A,B,2\nBo,B,A,.2\nAnn,A,C,3\nAnn,B,C,4\nBo,A,C,1\nBo,B,C,.5"
+SURVEYS = {
+    "long": LONG,
+    "wide": "Respondent,A/B,A/C,B/C\nAnn,2,3,4\nBo,5,1,1/2",
+    "wide with vs": "Survey\nday;expert;A vs B;A vs. C;C VS B\nMon;Ann;2;3;0,25\nTue;Bo;5;1;2",
+    "sheets": xlsx(
+        Notes=[["Read me"]],
+        Ann=[ABC, *ANN.tolist()],
+        Bo=[["C", "B", "A"], *BO[::-1, ::-1].tolist()],
+    ),
+    "array": npy(np.asfortranarray([ANN, BO])),
+}
+
+
+@pytest.mark.parametrize("layout", SURVEYS)
+def test_survey_layouts(api, layout):
+    reply = api.ok("group", SURVEYS[layout])
+    close(reply["matrix"], np.sqrt(ANN * BO))
+    close(reply["judges"][1]["priorities"], ref.softmax(np.log(BO).mean(axis=1)))
+    named = ([judge["name"] for judge in reply["judges"]], reply["labels"], reply["warnings"])
+    assert named == ((["1", "2"], NUMBERED, []) if layout == "array" else (["Ann", "Bo"], ABC, []))
+
+
+def test_importance_and_gaps_in_a_survey(api):
+    reply = api.ok("group", "name,importance,A/B,B/C\nAnn,3,16,2\nBo,1,1,\nMean,,4,2")
+    close([reply["matrix"][0][1], reply["matrix"][1][2]], [8, 2])
+    assert warnings_of(reply) == ["ignored_cells"]
+
+
+def test_a_survey_names_the_judge_and_the_cell(api):
+    problem = api.refused("invalid_entry", "group", "id,A/B,B/C\nAnn,2,2\nBo,3,3-Jan")
+    assert places_of(problem) == ["C3"]
+    assert problem["detail"].startswith('In judge "Bo": ')
+
+
+def test_a_survey_of_several_matrices_lists_their_items(api):
+    text = "id,A/B,B/C,X/Y\nAnn,2,2,3\nBo,3,3,4"
+    assert api.refused("disconnected", "group", text)["groups"] == [ABC, ["X", "Y"]]
+    assert api.ok("group", text, range="A1:C3")["labels"] == ABC
+
+
+def test_judges_on_a_matrix_route_are_pooled(api):
+    reply = api.ok("priorities", LONG)
+    close(reply["scores"], np.log(ANN * BO).mean(axis=1) / 2)
+    assert "pooled_judges" in warnings_of(reply)

@@ -1,0 +1,227 @@
+"""Mutates small files of each format, and requires a sound reply or a refusal for each.
+
+`make fuzz ARGS="180 7"` gives each reader 180 seconds, with seed 7. The tests run a short round.
+"""
+
+import io
+import json
+import random
+import sys
+import tempfile
+import time
+import zipfile
+from itertools import count
+from pathlib import Path
+
+import httpx
+import numpy as np
+
+from app.api.examples import CSV_EXAMPLES, JSON_EXAMPLES
+from tests import reference as ref
+from tests.client import Api
+from tests.files import WORKBOOKS, npy
+from tests.formats import test_binary, test_long_tables, test_tables
+
+MATRIX_ROUTES = ("priorities", "approximation", "factorization", "diagnosis", "group", "weights")
+WORDS = "null NaN true 1e308 1e-320 1e999 -1 1,000 3-Jan ⅓ Total A sep=;"
+TOKENS = [
+    *(bytes([byte]) for byte in b",;\t|\n\r \"'[]{}:/-.=0129exX\0\xff\x1f"),
+    *WORDS.encode().split(),
+    *(b"9" * 30, b"\n\n", b",,", b"[]", b'""', b"\\ud800", b"\\u0000", b" vs "),
+]
+VALUES = [
+    None,
+    True,
+    0,
+    -1,
+    1,
+    1e308,
+    5e-324,
+    1e-300,
+    1e150,
+    "",
+    "1/3",
+    "Aster",
+    [],
+    [[]],
+    {},
+    [1],
+    [[1]],
+]
+OPTIONS = {
+    "scale": ["additive"],
+    "reciprocity": ["strict", "upper", "lower", "any"],
+    "layout": ["matrix", "pairs"],
+    "decimal": ["comma", "point"],
+    "range": ["A1:C3", "B2:Z99"],
+    "encoding": ["cp1250", "utf-16"],
+    "method": ["eigenvector"],
+    "kind": ["samples", "diagonal", "matrix"],
+    "coordinates": ["true"],
+    "space": ["inconsistent"],
+    "form": ["plain", "orthonormal"],
+    "synthesis": ["ideal"],
+}
+
+
+def mutated(data, rng):
+    data = bytearray(data)
+    for _ in range(rng.choice([1, 1, 2, 3, 8])):
+        at, source = rng.randrange(len(data) + 1), rng.randrange(len(data) + 1)
+        new = rng.choice(
+            [rng.choice(TOKENS), rng.choice(TOKENS), b"", rng.randbytes(1), data[source:][:30]]
+        )
+        data[at : at + rng.choice([0, 1, 1, len(new), 10])] = new
+    return bytes(data[: rng.randrange(len(data) + 1)] if rng.random() < 0.05 else data)
+
+
+def mutated_value(value, rng):
+    if rng.random() < 0.04:
+        return rng.choice(VALUES)
+    if isinstance(value, dict):
+        return {k: mutated_value(v, rng) if rng.random() < 0.6 else v for k, v in value.items()}
+    if isinstance(value, list):
+        return [mutated_value(item, rng) for item in value if rng.random() > 0.01]
+    return value
+
+
+def json_case(rng):
+    name = rng.choice(sorted(JSON_EXAMPLES))
+    value = rng.choice(list(JSON_EXAMPLES[name].values()))["value"]
+    body = json.dumps(mutated_value(value, rng)).encode()
+    return name.removeprefix("register_"), mutated(body, rng) if rng.random() < 0.3 else body, {}
+
+
+def extreme_case(rng):
+    """Well-formed requests whose numbers span the range of a double."""
+    n, sizes = rng.randint(1, 6), rng.choice([[0, 1], [0, 300], [-300, 0, 307], [-320, -20, 0, 20]])
+
+    def number():
+        return rng.uniform(1, 9) * 10.0 ** rng.choice(sizes)
+
+    def triangle():
+        return [
+            [number() if i < j and rng.random() < 0.9 else None for j in range(n)] for i in range(n)
+        ]
+
+    d = [number() for _ in range(n)]
+    root = np.sqrt(d)
+    W = (np.eye(n) + 1) / 2 * root * root[:, None]
+    fields = rng.choice([{}, {"weights": d}, {"weights": W.tolist()}, {"confidence": triangle()}])
+    rows = [[number() for _ in range(n)] for _ in range(rng.randint(1, 7))]
+    route, body = rng.choice(
+        [
+            *((route, {"matrix": triangle(), **fields}) for route in MATRIX_ROUTES[:4]),
+            ("basis", {"n": n, **fields}),
+            ("group", {"judges": [{"matrix": triangle(), "importance": number()} for _ in rows]}),
+            ("hierarchy", {"priorities": d, "children": [{"name": "1", "matrix": triangle()}]}),
+            (
+                "weights",
+                rng.choice(
+                    [{"samples": rows}, {"diagonal": d, "factors": np.transpose(rows).tolist()}]
+                ),
+            ),
+        ]
+    )
+    return route, json.dumps(body).encode(), {}
+
+
+TABLES = [text for text, _ in (test_tables.LAYOUTS | test_tables.MARGINS).values()]
+TABLES += [*CSV_EXAMPLES.values(), "4,3,2,5", ",0\nb,3\na,4", ",2019,2020\n2019,1,2\n2020,.5,1"]
+LISTS = [text for text in test_long_tables.SURVEYS.values() if isinstance(text, str)]
+LISTS += [test_long_tables.LINES, "a,b,value,confidence,judge,importance\nA,B,2,1,J,2\nB,C,3,2,K,1"]
+BOOKS = [book(One=test_binary.ROWS, Two=[["a note"]]) for book in WORKBOOKS]
+ARRAYS = [
+    npy(array) for array in (test_binary.A, np.ones((2, 3, 3), ">i2"), ref.EXAMPLE_W, np.ones(3))
+]
+
+
+def file_case(seeds):
+    def case(rng):
+        seed = rng.choice(seeds)
+        return (
+            rng.choice(MATRIX_ROUTES),
+            mutated(seed.encode() if isinstance(seed, str) else seed, rng),
+            {},
+        )
+
+    return case
+
+
+def workbook_case(rng):
+    book = rng.choice(BOOKS)
+    if not book.startswith(b"PK") or rng.random() < 0.2:
+        return rng.choice(MATRIX_ROUTES), mutated(book, rng), {}
+    # Mutating a member gets past the archive's checksums, to the reader within.
+    names = [
+        name
+        for name in zipfile.ZipFile(io.BytesIO(book)).namelist()
+        if "sheet" in name or "content" in name or "workbook" in name
+    ]
+    body = test_binary.rewritten(book, rng.choice(names), lambda xml: mutated(xml, rng))
+    return rng.choice(MATRIX_ROUTES), body, {}
+
+
+def form_case(rng):
+    beside = mutated(rng.choice([*TABLES, "[1,2,3]", '{"a": 1}']).encode(), rng)
+    files = {"matrix": rng.choice([*TABLES, *LISTS, ARRAYS[0], '{"matrix": [[1]]}', "[1]"])}
+    files[rng.choice(["weights", "confidence"])] = beside
+    headers = {"Content-Type": "multipart/form-data; boundary=b"}
+    body = httpx.Request("POST", "http://test", files=files, headers=headers).read()
+    return (
+        rng.choice(MATRIX_ROUTES[:4]),
+        mutated(body, rng) if rng.random() < 0.4 else body,
+        headers,
+    )
+
+
+READERS = {
+    "json": json_case,
+    "extremes": extreme_case,
+    "matrix tables": file_case(TABLES),
+    "long tables": file_case(LISTS),
+    "npy": file_case(ARRAYS),
+    "workbooks": workbook_case,
+    "forms": form_case,
+}
+
+
+def check_case(api, reader, seed):
+    rng = random.Random(f"{reader} {seed}")
+    route, body, headers = READERS[reader](rng)
+    offered = api.app.openapi()["paths"][f"/v1/{route}"]["post"]["parameters"]
+    names = [each["name"] for each in offered if each["name"] in OPTIONS and rng.random() < 0.15]
+    options = {name: rng.choice(OPTIONS[name]) for name in names}
+    response = api.post(route, body, headers=headers, **options)
+    case = f"{reader} {seed}: {route} {options} {body[:700]!r}"
+    assert response.status_code < 500, case
+    reply = response.json()
+    if not response.is_success:
+        assert reply["code"], case
+        assert len(response.content) < 20_000, case
+    elif "priorities" in reply:
+        assert abs(sum(reply["priorities"]) - 1) < 1e-9, case
+        assert len(reply["priorities"]) == len(reply["labels"]) == len(set(reply["labels"])), case
+    return response.is_success
+
+
+def main(seconds="120", start="0"):
+    failed = False
+    with tempfile.TemporaryDirectory() as folder:
+        api = Api(Path(folder))
+        for reader in READERS:
+            deadline, answered, failures = time.monotonic() + float(seconds), 0, 0
+            for cases in count(1):
+                try:
+                    answered += check_case(api, reader, f"{start}.{cases}")
+                except AssertionError as error:
+                    print(error)
+                    failed, failures = True, failures + 1
+                if time.monotonic() > deadline or failures == 20:
+                    break
+            print(f"{reader}: {cases} cases, {answered} answered, {failures} failures", flush=True)
+    sys.exit(failed)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
