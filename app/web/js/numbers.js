@@ -42,7 +42,7 @@ export function brief(value) {
 
 export function percent(share) {
   if (share < 1e-5) return "≈0%";
-  return `${share < 0.01 ? rounded(100 * share, 2) : (100 * share).toFixed(1)}%`;
+  return `${share < 0.01 ? (100 * share).toPrecision(2) : (100 * share).toFixed(1)}%`;
 }
 
 export const count = (number) => number.toLocaleString("en");

@@ -30,7 +30,8 @@ export async function readTable({ body, options, asJudges }, signal) {
     notes.push(`The grid holds the geometric mean of ${count(group.judges.length)} judges.`);
   }
   const plain = await post({ route: "priorities", body: requestBody(grid) }, signal);
-  if (plain.scores.some((score, i) => Math.abs(score - group.scores[i]) > 1e-4)) {
+  const { scores } = group.judges.length > 1 ? group : (single ?? group);
+  if (plain.scores.some((score, i) => Math.abs(score - scores[i]) > 1e-4)) {
     notes.push(
       "The table gives some pairs more say than others, by confidence or by repeats. The grid " +
         "counts all alike, so its priorities differ from the API's for the table itself.",
