@@ -12,6 +12,7 @@ from app.api import openapi, problems, routes
 from app.api.metrics import Metrics
 from app.api.observer import Observer
 from app.api.pipeline import Pipeline
+from app.api.prefix import PathPrefix
 from app.errors import RefusalError
 from app.service.registry import Registry
 from app.service.store import WeightsStore
@@ -56,5 +57,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             allow_headers=["Authorization", "X-Request-ID"],
             expose_headers=["X-Warnings", "X-Factor-Cache", "X-Request-ID", "Retry-After"],
         )
+    if settings.root_path:
+        app.add_middleware(PathPrefix, prefix=settings.root_path)
     app.add_middleware(Observer, metrics=metrics, access_log=settings.access_log)
     return app

@@ -13,6 +13,7 @@ WarningCode = Literal[
     "assumed_encoding",
     "assumed_labels",
     "pooled_judges",
+    "judge_confidence",
     "symmetrized",
     "ill_conditioned",
     "underflow",

@@ -130,6 +130,7 @@ TABLES = [text for text, _ in (test_tables.LAYOUTS | test_tables.MARGINS).values
 TABLES += [*CSV_EXAMPLES.values(), "4,3,2,5", ",0\nb,3\na,4", ",2019,2020\n2019,1,2\n2020,.5,1"]
 LISTS = [text for text in test_long_tables.SURVEYS.values() if isinstance(text, str)]
 LISTS += [test_long_tables.LINES, "a,b,value,confidence,judge,importance\nA,B,2,1,J,2\nB,C,3,2,K,1"]
+BESIDE = [",A,B,C\nA,4,1,1\nB,1,3,1\nC,1,1,2", "4,1,1\n,3,1\n,,2", "A,1\nB,2\nC,3", "[1,2,3]", "{}"]
 BOOKS = [book(One=test_binary.ROWS, Two=[["a note"]]) for book in WORKBOOKS]
 ARRAYS = [
     npy(array) for array in (test_binary.A, np.ones((2, 3, 3), ">i2"), ref.EXAMPLE_W, np.ones(3))
@@ -163,7 +164,8 @@ def workbook_case(rng):
 
 
 def form_case(rng):
-    beside = mutated(rng.choice([*TABLES, "[1,2,3]", '{"a": 1}']).encode(), rng)
+    beside = rng.choice(BESIDE).encode()
+    beside = mutated(beside, rng) if rng.random() < 0.7 else beside
     files = {"matrix": rng.choice([*TABLES, *LISTS, ARRAYS[0], '{"matrix": [[1]]}', "[1]"])}
     files[rng.choice(["weights", "confidence"])] = beside
     headers = {"Content-Type": "multipart/form-data; boundary=b"}

@@ -74,6 +74,7 @@ OPERATIONS = (
         plan=group,
         reply=replies.GroupReply,
         files=("judges", "matrix"),
+        takes_judges=True,
         as_csv=encode.ranking_csv,
     ),
     Operation(
@@ -85,6 +86,7 @@ OPERATIONS = (
         body=Node,
         plan=hierarchy,
         reply=replies.HierarchyReply,
+        takes_judges=True,
         as_csv=encode.ranking_csv,
     ),
     Operation(

@@ -21,7 +21,7 @@ from app.core.errors import InterruptedWorkError
 from app.core.interrupt import stop_signal
 from app.formats.decode import Decoder
 from app.formats.encode import to_json
-from app.formats.upload import CSV, JSON, NPZ, File, Format, files_of
+from app.formats.upload import CSV, JSON, NPZ, File, Format, files_of, reading_memory
 from app.report import Report
 from app.schemas.fields import Context
 from app.schemas.limits import require_reply_size
@@ -54,6 +54,7 @@ class Operation:
     files: tuple[str, ...] = ()
     """The parts of a form; none for a route that takes JSON only."""
     as_csv: replies.Encoder | None = None
+    takes_judges: bool = False
     media_types: tuple[str, ...] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -112,9 +113,7 @@ class Pipeline:
 
         def split() -> tuple[dict[str, File], int]:
             files = files_of(body, content_type, operation.files or ("body",), limits)
-            return files, len(body.data) + sum(
-                file.memory_needed(limits) for file in files.values()
-            )
+            return files, reading_memory(files, limits, of_judges=operation.takes_judges)
 
         files, memory = await _run(
             request, split, len(body.data) > _INLINE_BYTES and body.format is not Format.NPY

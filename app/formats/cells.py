@@ -58,6 +58,7 @@ _DECIMAL = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.'’\xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _VULGAR = re.compile(r"(\d*) ?([¼-¾⅐-⅞])")
 _MIXED = re.compile(r"(\d+) (\d+)/(\d+)")
+_WIDE_SIGNS = str.maketrans("−－．，／：", "--.,/:")
 _LONGEST_NUMBER = 400  # 1e308 written out fits
 
 
@@ -85,7 +86,7 @@ def _read(text: str, notation: Notation) -> tuple[Kind, float]:
     if _DATE.fullmatch(text):
         return Kind.SPOILED, math.inf
     try:
-        value = _ratio(text.removeprefix("=").strip("'\" ").replace("−", "-"), notation)
+        value = _ratio(text.removeprefix("=").strip("'\" ").translate(_WIDE_SIGNS), notation)
     except _AmbiguousError:
         return Kind.AMBIGUOUS, math.inf
     except ZeroDivisionError:
@@ -99,8 +100,9 @@ _read_short = lru_cache(maxsize=4096)(_read)
 
 
 def trim(text: str) -> str:
-    """Strip padding, the invisible kinds too."""
-    return text.strip().strip("\ufeff\u200b\u200e\u200f").strip()
+    """Strip padding, the invisible kinds too, and write each accent one way."""
+    text = text.strip().strip("\0\ufeff\u200b\u200e\u200f").strip()
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
 def _ratio(text: str, notation: Notation) -> float:

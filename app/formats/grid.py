@@ -7,7 +7,7 @@ import numpy as np
 from app.core.arrays import Floats, Indices
 from app.document import Index, Numbers
 from app.errors import Place, RefusalError
-from app.formats.cells import DIAGONAL_MARKS, Notation, explain_cell, read_cells, trim
+from app.formats.cells import DIAGONAL_MARKS, Kind, Notation, explain_cell, read_cells, trim
 from app.formats.sheet import Sheet
 
 _JOINT = "\x1f"
@@ -42,6 +42,18 @@ class Grid:
         self.columns: Indices = columns
         self.sheet_height = height
         """Counts the rows of nothing but delimiters too."""
+        self._bring_labels_first()
+
+    def _bring_labels_first(self) -> None:
+        """Where the rows' labels stand in the last column, treat that as the first."""
+        kinds = self.kinds
+        if min(kinds.shape) < 3 or kinds[1, 0] == Kind.TEXT or kinds[1, -1] != Kind.TEXT:
+            return
+        header = {text.casefold() for text in self.row_texts(0)[:-1]}
+        rows = range(1, min(len(kinds), len(header) + 1))
+        if {self.text(row, -1).casefold() for row in rows} == header:
+            self.kinds, self.values = np.roll(kinds, 1, 1), np.roll(self.values, 1, 1)
+            self.columns = np.roll(self.columns, 1)
 
     def _require_compact(self, size: int) -> None:
         if size > max(_ALWAYS_ALLOWED, 2 * len(self.sheet.text)):
@@ -74,8 +86,8 @@ class Grid:
         return self.sheet.place(self.rows[row], self.columns[column])
 
     def span(self, top: int, left: int, bottom: int, right: int) -> Place:
-        rows, columns = self.rows, self.columns
-        return self.sheet.span(rows[top], columns[left], rows[bottom], columns[right])
+        columns = self.columns[left : right + 1]
+        return self.sheet.span(self.rows[top], columns.min(), self.rows[bottom], columns.max())
 
     def numbers(self, rows: Sequence[int], columns: range, *, square: bool) -> Numbers:
         """Cut out a block. In a `square` one, an x on the diagonal is a blank."""

@@ -125,11 +125,7 @@ class TableReader:
         if not found and self._passed_over:
             found = [self._candidate(max(self._passed_over, key=lambda table: table.size))]
         if not found:
-            raise RefusalError(
-                "invalid_request",
-                "The file holds no table of numbers, or none within `range`. Send a square "
-                "matrix, or one comparison a line under the header a,b,value.",
-            )
+            raise _no_table()
         chosen, matrix = found[0], found[0].matrix
         if not all(matrix and other.matrix and matrix.same_as(other.matrix) for other in found[1:]):
             raise _ambiguous([candidate.place for candidate in found])
@@ -137,7 +133,7 @@ class TableReader:
         elsewhere = next((other.place for other in self._passed_over if other is not matrix), None)
         outside = (matrix and matrix.first_number_outside()) or elsewhere
         if outside and matrix and matrix.size == 1:
-            raise _ambiguous([chosen.place, outside])
+            raise _no_table()
         if outside:
             self._warn_ignored(outside)
         return table
@@ -160,6 +156,14 @@ def _itself(numbers: Numbers) -> Numbers:
 
 def _whole(sheet: Sheet) -> Place:
     return sheet.place(0, 0)
+
+
+def _no_table() -> RefusalError:
+    return RefusalError(
+        "invalid_request",
+        "The file holds no table of numbers, or none within `range`. Send a square matrix, or "
+        "one comparison a line under the header a,b,value.",
+    )
 
 
 def _ambiguous(places: Sequence[Place]) -> RefusalError:

@@ -24,6 +24,14 @@ _NOT_WESTERN = re.compile(
 _CONTROL = re.compile("[\0-\x08\x0e-\x19\x1b]")
 
 
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("orthopc-cp1252", _as_cp1252)
+
+
 def unicode_encoding(head: bytes) -> str | None:
     """Return the encoding that a file's first bytes show: by a mark, or by UTF-16's zeros."""
     for mark, encoding in _MARKS:
@@ -47,7 +55,7 @@ def decode(data: memoryview, declared: str | None, report: Report) -> str:
                 f"The file is not valid {encoding} text; it may be cut short. Save it as UTF-8.",
             ) from None
         text = _decode_legacy(data, getattr(error, "start", 0), report)
-    if _CONTROL.search(text, 0, _SAMPLE):
+    if len(_CONTROL.findall(text, 0, _SAMPLE)) > 2 + min(len(text), _SAMPLE) // 50:
         raise RefusalError(
             "unsupported_media_type",
             "The body is binary, and neither a workbook nor a .npy array. Send JSON, CSV, TSV, "
@@ -61,6 +69,13 @@ def _decode_legacy(data: memoryview, start: int, report: Report) -> str:
     window = bytes(data[max(0, start - 40) : start + _SAMPLE])
     words = b" ".join(dict.fromkeys(_WORD.findall(window)))
     candidates = ["cp1252", "latin-1"]
+    as_utf8 = words.decode(errors="replace")
+    if 3 * as_utf8.count("\ufffd") <= len(as_utf8) - len(as_utf8.encode("ascii", "ignore")):
+        report.warn(
+            "assumed_encoding",
+            "The file is UTF-8 but for a few bytes, which were read as cp1252. Check the labels.",
+        )
+        return str(data, "utf-8", "orthopc-cp1252")
     if _NOT_WESTERN.search(words.decode("cp1252", "replace")):  # detectors misjudge short French
         candidates.insert(0, chardet.detect(words)["encoding"] or "cp1252")
     for encoding in candidates:

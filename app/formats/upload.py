@@ -1,5 +1,6 @@
 """A request's body: which formats it holds, and what reading them will cost."""
 
+import math
 import re
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -28,7 +29,11 @@ _OPEN_TYPES = frozenset(
         *("application/octet-stream", "application/x-www-form-urlencoded"),
     }
 )
-_STARTS_JSON = re.compile(r'\s*(?:\{\s*(?:["}\']|\w+\s*:|$)|\[\s*(?:[\[\]{"]|[-\d][\d\s.]*[,\]]))')
+# A comment or a code fence makes it broken JSON, not a table.
+_STARTS_JSON = re.compile(
+    r"(?:\s*(?://|/\*|```).*\n)*\s*"
+    r"""(?:\{\s*(?:["}']|\w+\s*:|$)|\[\s*(?:[\[\]{"]|[-\d][\d\s.]*[,\]]))"""
+)
 _SMALL = 1 << 14
 _WORST_EXPANSION = 40
 
@@ -89,21 +94,38 @@ class File:
     format: Format
     data: memoryview
 
-    def memory_needed(self, limits: Settings) -> int:
+    def memory_needed(self, limits: Settings, *, of_judges: bool) -> int:
         """Return a bound on the memory that reading takes, beside the file itself."""
-        size = len(self.data)
-        if self.format is Format.NPY:
-            return npy.read_header(self.data).converted_bytes
+        data, size = self.data, len(self.data)
         if self.format is Format.WORKBOOK:
-            return workbook.memory_needed(self.data, limits)
-        if size <= _SMALL:
+            return workbook.memory_needed(data, limits)
+        if self.format is Format.NPY:
+            header = npy.read_header(data)
+            entries, records, memory = (
+                math.prod(header.shape),
+                header.shape[0],
+                header.converted_bytes,
+            )
+        elif size <= _SMALL and not of_judges:
             return _WORST_EXPANSION * size
-        if self.format is Format.JSON:
-            objects = count_byte(self.data, b"{") + count_byte(self.data, b'"') // 2
-            return 2 * size + 40 * count_byte(self.data, b",") + 60 * objects
-        lines = count_byte(self.data, b"\n")
-        cells = sum(count_byte(self.data, mark) for mark in (b",", b";", b"\t", b"|", b" "))
-        return 5 * size + 26 * cells + 120 * lines
+        elif self.format is Format.JSON:
+            entries, records = count_byte(data, b","), count_byte(data, b"{")
+            memory = 2 * size + 40 * entries + 60 * records + 30 * count_byte(data, b'"')
+        else:
+            records = count_byte(data, b"\n") or count_byte(data, b"\r")
+            entries = sum(count_byte(data, mark) for mark in (b",", b";", b"\t", b"|", b" "))
+            memory = 5 * size + 40 * entries + 200 * records
+        if of_judges:  # each becomes a few objects, and their answers are checked all at once
+            memory += 2000 * min(records, limits.max_judges) + 80 * entries
+        return memory
+
+
+def reading_memory(files: dict[str, File], limits: Settings, *, of_judges: bool) -> int:
+    memory = 0
+    for name, file in files.items():
+        whole = len(file.data) + file.memory_needed(limits, of_judges=of_judges)
+        memory += whole * (4 if name == "confidence" else 1)  # it is copied to be made symmetric
+    return memory
 
 
 def files_of(

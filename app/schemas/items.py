@@ -1,5 +1,6 @@
 """The items' labels, and matching the labels of W or of confidences to them."""
 
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 
@@ -62,7 +63,7 @@ class Items:
 
 
 def _loosely(label: str) -> str:
-    return label.strip().casefold()
+    return unicodedata.normalize("NFKC", label).strip().rstrip(".").casefold()
 
 
 def check_labels(labels: list[str], place: Place, report: Report) -> None:
@@ -70,7 +71,7 @@ def check_labels(labels: list[str], place: Place, report: Report) -> None:
     if max(map(len, labels), default=0) > LONGEST_LABEL:
         detail = f"The label {quote(max(labels, key=len))} has over {LONGEST_LABEL:,} characters."
         raise refuse("invalid_request", place, f"{detail} Shorten it.")
-    if len(set(map(str.casefold, map(str.strip, labels)))) == len(labels):
+    if len(set(map(_loosely, labels))) == len(labels):
         return
     label, count = Counter(labels).most_common(1)[0]
     if count > 1:
@@ -79,7 +80,7 @@ def check_labels(labels: list[str], place: Place, report: Report) -> None:
     report.warn(
         "similar_labels",
         f"The labels {listing([label for label in labels if _loosely(label) == key])} differ only "
-        "in case or padding, and count as different items.",
+        "in case, padding or a final dot, and count as different items.",
     )
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from app.core import indices
 from app.core.arrays import Floats, peak
+from app.core.judgements import DenseJudgements
 from app.core.panel import Panel, consensus
 from app.core.ranking import softmax
 from app.core.weights import Weights
@@ -27,7 +28,7 @@ def group(survey: Survey, options: GroupOptions, service: Service) -> Task[Group
 
     def run() -> GroupReply:
         panel, weights = survey.panel(), plan.load()
-        merged = panel.merged(weigh_pairs=weights is None)
+        merged = merged_judgements(panel, weights, report)
         with explained(labels):
             scores = scores_by(options.method, merged, weights, report)
             together = indices.consistency_of(indices.unweighted(merged), options.random_index)
@@ -61,6 +62,16 @@ def group(survey: Survey, options: GroupOptions, service: Service) -> Task[Group
 
     k, n = len(survey.names), len(labels)
     return Task(run, survey_memory(survey, plan), n * n + (k + 4) * (n + 2), slow=True)
+
+
+def merged_judgements(panel: Panel, weights: Weights | None, report: Report) -> DenseJudgements:
+    if panel.confidence:
+        report.warn(
+            "judge_confidence",
+            "A judge's confidences and repeats shape only that judge's own figures. In the "
+            "group's, a pair counts by the importance of those who judged it.",
+        )
+    return panel.merged(weigh_pairs=weights is None)
 
 
 def survey_memory(survey: Survey, weights: WeightsPlan) -> int:

@@ -18,7 +18,7 @@ from app.schemas.options import HierarchyOptions
 from app.schemas.replies import HierarchyReply, NodeReply, Sensitivity
 from app.service.context import Service
 from app.service.diagnosis import consistency_ratio, defined
-from app.service.group import survey_memory
+from app.service.group import merged_judgements, survey_memory
 from app.service.ranking import EIGENVECTOR_MATRICES, planned, scores_by
 from app.service.task import Task, explained, notices
 
@@ -58,7 +58,7 @@ def _local_priorities(
     def run() -> tuple[Floats, float | None]:
         weights = plan.load()
         if isinstance(source, Survey):
-            judgements = source.panel().merged(weigh_pairs=weights is None)
+            judgements = merged_judgements(source.panel(), weights, report)
         else:
             judgements = source.judgements.dense()
         with explained(source.items.labels):

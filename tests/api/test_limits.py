@@ -95,6 +95,10 @@ def heavy_requests(rng, n=500):
         for matrix, weights in (A, b""), (gaps, b""), (A, npy(W)), (gaps, npy(W)):
             if route != "diagnosis" or matrix is A or not weights:
                 yield route, {"files": {"matrix": npy(matrix), "weights": weights}}
+    yield (
+        "priorities",
+        {"files": {"matrix": npy(A), "confidence": npy(ref.random_confidence(rng, n))}},
+    )
     yield "priorities", {"body": npy(gaps), "method": "eigenvector"}
     yield "priorities", {"body": "\n".join(",".join(f"{x:.7g}" for x in row) for row in A)}
     yield "priorities", {"body": "\n".join(["1," * n] * n)}
@@ -119,23 +123,26 @@ def heavy_requests(rng, n=500):
     yield "basis", {"body": {"n": n}, "space": "inconsistent", "representation": "vector"}
 
 
-def test_the_admitted_memory_covers_what_a_request_takes(fresh, rng, monkeypatch):
-    """The test client holds the request and the reply too, so those are taken off."""
-    admitted, resize = [], Share.resize
-    monkeypatch.setattr(
-        Share, "resize", lambda share, size: (admitted.append(size), resize(share, size))[1]
-    )
+def test_each_stage_stays_within_the_memory_admitted_for_it(fresh, rng, monkeypatch):
+    stages, resize = [], Budget._set
+
+    def close_stage(budget, share, size):
+        stages.append((tracemalloc.get_traced_memory()[1], share.size))
+        tracemalloc.reset_peak()
+        resize(budget, share, size)
+
+    monkeypatch.setattr(Budget, "_set", close_stage)
     monkeypatch.setattr("app.api.reply.chunks", lambda *_: iter([b"{}"]))
     api, misses = fresh(cache_bytes=0), []
     for route, arguments in heavy_requests(rng):
-        admitted.clear()
+        stages.clear()
         tracemalloc.start()
         response = api.post(route, **arguments)
-        peak = tracemalloc.get_traced_memory()[1] - int(response.request.headers["Content-Length"])
         tracemalloc.stop()
         assert response.is_success, response.text
-        if peak > max(admitted) + MB:
-            misses.append((route, str(arguments)[:60], peak, max(admitted)))
+        slack = 2 * MB + int(response.request.headers["Content-Length"])  # the client's own copy
+        if over := [stage for stage in stages[1:] if stage[0] > stage[1] + slack]:
+            misses.append((route, str(arguments)[:40], over))
     assert not misses, str(misses)
 
 

@@ -10,9 +10,6 @@ from tests.browser.swagger import execute, start_trying
 from tests.server import running
 
 PREFIX = "/tools/rank"
-NEEDS_THE_PREFIX = pytest.mark.xfail(
-    strict=True, reason="Static files are found only if the proxy passes the prefix on."
-)
 
 
 @pytest.fixture(scope="module")
@@ -21,7 +18,7 @@ def prefixed(tmp_path_factory):
         yield started
 
 
-@pytest.mark.parametrize("strips", [False, pytest.param(True, marks=NEEDS_THE_PREFIX)])
+@pytest.mark.parametrize("strips", [False, True])
 def test_both_pages_work_under_a_prefix(visit, prefixed, tmp_path, strips):
     with proxy(prefixed.port, PREFIX, strips=strips) as address:
         assert httpx.get(f"{address}/static/js/main.js", trust_env=False).status_code == 200

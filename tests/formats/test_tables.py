@@ -44,6 +44,11 @@ def test_legacy_code_pages(api, encoding, labels):
     check(api, body, labels, encoding=encoding)
 
 
+def test_utf8_with_a_stray_byte(api):
+    body = b"Caf\xe9 survey\n" + LABELLED.replace("A", "Größe").encode()
+    check(api, body, ["Größe", "B", "C"], ["assumed_encoding"])
+
+
 @pytest.mark.parametrize("separator", [";", "\t", "|", " ", "    ", ", ", " ; ", " | "])
 @pytest.mark.parametrize("comma", [False, True])
 def test_separators(api, separator, comma):
@@ -77,6 +82,11 @@ LAYOUTS = {
     "corner filled": ("Criteria" + LABELLED, ABC),
     "no corner": (LABELLED[1:], ABC),
     "rows reordered": (",A,B,C\n c ,1/3,1/4,1\na,1,2,3\nB,1/2,1,4", ABC),
+    "labels last": ("A,B,C,\n1,2,3,A\n1/2,1,4,B\n1/3,1/4,1,C", ABC),
+    "accents composed or not": (
+        LABELLED.replace(",A", ",é").replace("\nA", "\ne\u0301"),
+        ["é", "B", "C"],
+    ),
     "upper triangle": (",A,B,C\nA,,2,3\nB,,,4\nC,,,", ABC),
     "lower triangle": (",A,B,C\nA\nB,1/2\nC,1/3,1/4", ABC),
     "bare upper triangle": (",2,3\n,,4\n,,", NUMBERED),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests import reference as ref
-from tests.client import places_of
+from tests.client import places_of, warnings_of
 from tests.reference import close
 
 
@@ -58,6 +58,7 @@ def test_each_judge_as_if_alone(api, rng, kind):
         close(judge["priorities"], alone["priorities"])
         assert judge["consistency_ratio"] == pytest.approx(alone["consistency_ratio"])
         assert judge["acceptable"] == alone["acceptable"]
+    assert warnings_of(reply) == ([] if fields else ["judge_confidence"])
     counts = None if fields else np.isfinite(stack).sum(axis=0)
     close(reply["scores"], ref.least_squares(np.nanmean(np.log(stack), axis=0), W, counts)[0])
 
