@@ -48,6 +48,8 @@ def _serve(host: str, port: int, workers: int | None) -> None:
     if not any(variable in os.environ for variable in _THREAD_VARIABLES):
         threads = str(max(1, cpu_limit() // settings.workers))
         os.environ.update(dict.fromkeys(_THREAD_VARIABLES, threads))
+    # Idle BLAS threads spin for 2**this cycles; the default takes a core from the transfer.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
     with ExitStack() as stack:
         if settings.workers > 1:
             folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="orthopc-metrics-"))

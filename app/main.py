@@ -30,7 +30,6 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     app: FastAPI = FastAPIOffline(
         title="orthopc",
         version=__version__,
-        root_path=settings.root_path,
         redoc_url=None,
         redirect_slashes=False,
         # Swagger UI would otherwise send the specification to an outside validator.
@@ -42,6 +41,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     )
     # Routes are tried in order, and the computations are the busy ones.
     docs, app.router.routes = app.router.routes, []
+    app.router.route_class = routes.DirectRoute
     routes.add_computations(app, pipeline)
     routes.add_weights(app, pipeline, registry, metrics)
     routes.add_probes(app, registry, metrics)

@@ -34,7 +34,7 @@ from app.settings import Settings
 
 T = TypeVar("T")
 
-_INLINE_BYTES = 1 << 19  # work in this much memory takes about as long as a hop to a thread
+_INLINE_BYTES = 1 << 20  # work in this much memory takes little longer than a hop to a thread
 _INLINE_TABLE_BYTES = 2048
 
 

@@ -11,7 +11,7 @@ from starlette.types import Receive, Scope, Send
 from app.api.body import Pace
 from app.errors import RefusalError
 from app.formats import encode
-from app.formats.encode import Reply
+from app.formats.encode import Chunks, Reply
 from app.formats.upload import CSV, JSON, NPZ
 from app.report import Report
 
@@ -58,7 +58,7 @@ def is_sent_whole(media_type: str, numbers: int) -> bool:
     return media_type == JSON and numbers <= _WHOLE_NUMBERS
 
 
-def chunks(reply: Reply, media_type: str, as_csv: Encoder | None) -> Iterator[bytes]:
+def chunks(reply: Reply, media_type: str, as_csv: Encoder | None) -> Chunks:
     if media_type == CSV and as_csv:
         return as_csv(reply)
     return encode.npz_chunks(reply) if media_type == NPZ else encode.json_chunks(reply)
@@ -69,7 +69,7 @@ class StreamedReply(Response):
 
     def __init__(
         self,
-        content: Iterator[bytes],
+        content: Chunks,
         status: int,
         headers: dict[str, str],
         media_type: str,
@@ -107,7 +107,7 @@ class StreamedReply(Response):
             self._done()
 
 
-def _gathered(pieces: Iterator[bytes]) -> Iterator[bytes]:
+def _gathered(pieces: Chunks) -> Iterator[bytes]:
     """Join small pieces, so that each send is worth its cost."""
     pending, size = [], 0
     for piece in pieces:

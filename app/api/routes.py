@@ -1,10 +1,12 @@
 """Binds paths to the pipeline and the registry."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Coroutine
 from pathlib import Path
+from typing import Any
 
 from fastapi import FastAPI, Request, Response
+from fastapi.routing import APIRoute
 from starlette.concurrency import run_in_threadpool
 from starlette.responses import FileResponse
 from starlette.staticfiles import StaticFiles
@@ -22,6 +24,14 @@ from app.service.registry import Registry
 
 _WEB = Path(__file__).parent.parent / "web"
 _PAGE_POLICY = "default-src 'self'; img-src 'self' data:; base-uri 'none'; form-action 'none'"
+
+
+class DirectRoute(APIRoute):
+    """Calls an endpoint with its request. FastAPI's search for parameters would find no others,
+    and would take a fifth of a small request's time."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        return self.endpoint
 
 
 def add_computations(app: FastAPI, pipeline: Pipeline) -> None:
@@ -73,11 +83,11 @@ def add_probes(app: FastAPI, registry: Registry, metrics: Metrics) -> None:
     @app.get(
         "/healthz", **openapi.describe_probe("health", "Tell whether the process lives", Health)
     )
-    async def health() -> Response:
+    async def health(_: Request) -> Response:
         return _json({"status": "ok"})
 
     @app.get("/readyz", **openapi.describe_probe("readiness", "Tell whether it can serve", Health))
-    async def readiness() -> Response:
+    async def readiness(_: Request) -> Response:
         # The loop's own threads, which computations never fill.
         if not await asyncio.to_thread(registry.store.is_usable):
             detail = "The store's folder cannot be read. Check ORTHOPC_DATA_DIR and its volume."
@@ -85,7 +95,7 @@ def add_probes(app: FastAPI, registry: Registry, metrics: Metrics) -> None:
         return _json({"status": "ready"})
 
     @app.get("/metrics", **openapi.describe_probe("metrics", "Give Prometheus its metrics", None))
-    async def exposition() -> Response:
+    async def exposition(_: Request) -> Response:
         return Response(
             await asyncio.to_thread(metrics.exposition), media_type="text/plain; version=0.0.4"
         )
@@ -95,7 +105,7 @@ def add_page(app: FastAPI) -> None:
     app.mount("/static", StaticFiles(directory=_WEB), name="static")
 
     @app.get("/", include_in_schema=False)
-    async def page() -> Response:
+    async def page(_: Request) -> Response:
         return FileResponse(_WEB / "index.html", headers={"Content-Security-Policy": _PAGE_POLICY})
 
 

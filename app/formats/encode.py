@@ -15,8 +15,9 @@ from numpy.lib import format as npy_format
 from app.core.arrays import row_blocks
 
 Reply = Mapping[str, Any]
+Chunks = Iterator[bytes | memoryview]
 
-_CHUNK_NUMBERS = 1 << 15
+_CHUNK_NUMBERS = 1 << 13
 _CHUNK_RECORDS = 512
 _CHUNK_BYTES = 1 << 20
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
@@ -35,7 +36,7 @@ def to_json(value: object) -> bytes:
     return orjson.dumps(value, _fallback, orjson.OPT_SERIALIZE_NUMPY)
 
 
-def json_chunks(reply: Reply) -> Iterator[bytes]:
+def json_chunks(reply: Reply) -> Chunks:
     opening = b"{"
     for name, value in reply.items():
         yield opening + to_json(name) + b":"
@@ -44,7 +45,7 @@ def json_chunks(reply: Reply) -> Iterator[bytes]:
     yield b"}"
 
 
-def _json_value(value: Any) -> Iterator[bytes]:
+def _json_value(value: Any) -> Chunks:
     if isinstance(value, np.ndarray) and value.size > _CHUNK_NUMBERS:
         width = value.size // len(value)
     elif isinstance(value, list) and len(value) > _CHUNK_RECORDS:
@@ -57,7 +58,7 @@ def _json_value(value: Any) -> Iterator[bytes]:
         if width > _CHUNK_NUMBERS:
             yield from _json_value(value[rows.start])
         else:
-            yield to_json(value[rows])[1:-1]
+            yield memoryview(to_json(value[rows]))[1:-1]
     yield b"]"
 
 

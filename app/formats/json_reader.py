@@ -3,6 +3,7 @@
 import math
 import re
 from array import array
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from app.core.arrays import Floats
 from app.document import Index, Numbers, Pairs
 from app.errors import Place, RefusalError, nearest, owner_name, pointer_to, quote, refuse
 from app.formats.cells import DIAGONAL_MARKS, Kind, Notation, explain_cell, read_cell
-from app.formats.json_syntax import NOT_FINITE, count_byte, parse, too_deep
+from app.formats.json_matrices import lift_matrices
+from app.formats.json_syntax import NOT_FINITE, count_bytes, parse, too_deep
 from app.schemas.limits import require_judges, require_list_size, require_nodes
 from app.settings import Settings
 
@@ -22,6 +24,7 @@ _SQUARE_FIELDS = frozenset({"matrix", "weights", "confidence"})
 _NUMERIC_FIELDS = _SQUARE_FIELDS | {"diagonal", "factors", "samples", "priorities"}
 _OWNERS = {"judges": "judge", "children": "node"}
 _COMPARISON_FIELDS = ("a", "b", "value", "confidence")
+_SMALL = 1 << 18
 _MOST_FIELDS = 64
 _MOST_REASONS = 1000
 
@@ -30,29 +33,39 @@ def read_json(
     data: memoryview, notation: Notation, limits: Settings, field: str | None = None
 ) -> Any:
     """Return the body with Numbers and Pairs for its arrays; `field` names a bare array."""
-    root, data = parse(data)
+    rest, lifted = lift_matrices(data) if len(data) > _SMALL else (data, {})
+    try:
+        root, data = parse(rest)
+    except RefusalError:
+        if lifted:
+            parse(data)  # to name the fault's line and column in what was sent
+        raise
     path = (field,) if field and isinstance(root, Array) else ()
-    reader = _Reader(notation, limits, trusting=True)
+    reader = _Reader(notation, limits, lifted, trusting=True)
     document = reader.read(root, path)
     # simdjson's buffer flattens [1, [2]] silently. Such an array leaves a bracket uncounted.
     if reader.flattened and (
-        count_byte(data, b"[") != reader.arrays + reader.quoted_brackets
+        count_bytes(data, b"[") != [reader.arrays + reader.quoted_brackets]
         or (reader.quoted_brackets and re.search(rb"\\u005[bB]", data))
     ):
-        document = _Reader(notation, limits, trusting=False).read(root, path)
+        document = _Reader(notation, limits, lifted, trusting=False).read(root, path)
     return document
 
 
 class _Reader:
-    def __init__(self, notation: Notation, limits: Settings, *, trusting: bool) -> None:
+    def __init__(
+        self, notation: Notation, limits: Settings, lifted: dict[str, Floats], *, trusting: bool
+    ) -> None:
         self._notation, self._limits, self._trusting = notation, limits, trusting
         self._deepest = 2 * limits.max_hierarchy_depth + 4
-        self._nodes = 1
+        self._lifted, self._nodes = lifted, 1
         self.flattened = False
         self.arrays = self.quoted_brackets = 0
 
     def read(self, value: object, path: Path) -> Any:
         if isinstance(value, str):
+            if value in self._lifted:
+                return Numbers(self._lifted[value], partial(_place, path))
             self.quoted_brackets += value.count("[")
         elif len(path) > self._deepest:
             raise too_deep()
@@ -105,7 +118,7 @@ class _Reader:
                 values = np.empty(shape)
                 for at, row in enumerate(rows):
                     values[at] = self._row(row, (at,), reasons)
-        return Numbers(values, lambda index: Place(pointer_to(*path, *index)), reasons.get)
+        return Numbers(values, partial(_place, path), reasons.get)
 
     def _rows(self, source: Array, path: Path) -> list[Array]:
         rows: list[Any] = list(source)
@@ -207,6 +220,10 @@ class _Reader:
             column("confidence", confidences, confidence_reasons) if confidences else None,
             lambda at, side: Place(pointer_to(*path, at, "ab"[side])),
         )
+
+
+def _place(path: Path, index: Index) -> Place:
+    return Place(pointer_to(*path, *index))
 
 
 def _keys(fields: Object, path: Path) -> list[str]:

@@ -24,13 +24,17 @@ _ODD_NUMBER = re.compile(
 )
 
 
-def count_byte(data: memoryview, byte: bytes) -> int:
-    """Count one byte in a body of any size, without a copy of it."""
-    if len(data) <= 1 << 14:
-        return bytes(data).count(byte)
-    codes = np.frombuffer(data, np.uint8)
-    chunks = range(0, len(codes), _CHUNK)
-    return sum(int(np.count_nonzero(codes[at : at + _CHUNK] == byte[0])) for at in chunks)
+def count_bytes(data: memoryview, marks: bytes) -> list[int]:
+    """Count each of some bytes in a body of any size, in one pass through memory."""
+    counts = [0] * len(marks)
+    for start in range(0, len(data), _CHUNK):
+        chunk = bytes(data[start : start + _CHUNK])
+        for k, mark in enumerate(marks):
+            if len(chunk) < 4096:
+                counts[k] += chunk.count(mark)
+            elif mark in chunk:
+                counts[k] += int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == mark))
+    return counts
 
 
 def parse(data: memoryview) -> tuple[object, memoryview]:

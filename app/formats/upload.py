@@ -7,7 +7,7 @@ from enum import Enum, auto
 
 from app.errors import RefusalError, quote
 from app.formats import npy, workbook
-from app.formats.json_syntax import count_byte
+from app.formats.json_syntax import count_bytes
 from app.formats.multipart import split_form
 from app.formats.text import unicode_encoding
 from app.settings import Settings
@@ -109,11 +109,11 @@ class File:
         elif size <= _SMALL and not of_judges:
             return _WORST_EXPANSION * size
         elif self.format is Format.JSON:
-            entries, records = count_byte(data, b","), count_byte(data, b"{")
-            memory = 2 * size + 40 * entries + 60 * records + 30 * count_byte(data, b'"')
+            entries, records, quotes = count_bytes(data, b',{"')
+            memory = 2 * size + 40 * entries + 60 * records + 30 * quotes
         else:
-            records = count_byte(data, b"\n") or count_byte(data, b"\r")
-            entries = sum(count_byte(data, mark) for mark in (b",", b";", b"\t", b"|", b" "))
+            feeds, returns, *delimiters = count_bytes(data, b"\n\r,;\t| ")
+            entries, records = sum(delimiters), feeds or returns
             memory = 5 * size + 40 * entries + 200 * records
         if of_judges:  # each becomes a few objects, and their answers are checked all at once
             memory += 2000 * min(records, limits.max_judges) + 80 * entries

@@ -1,9 +1,10 @@
 """The body of /v1/basis."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from app.core.arrays import Floats
 from app.errors import RefusalError
@@ -24,10 +25,15 @@ class Space:
     confidence: Floats | None
 
 
+def _whole(value: object) -> object:
+    """JSON has one kind of number, so 4.0 is an integer too."""
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
 class BasisBody(Body):
     """The size of the matrices, and optionally an inner product."""
 
-    n: int = Field(ge=2, description="The number of items.")
+    n: Annotated[int, Field(ge=2, description="The number of items."), BeforeValidator(_whole)]
     weights: fields.MatrixOrVector | None = Field(None, description=fields.ABOUT_WEIGHTS)
     confidence: fields.Matrix | None = Field(None, description=fields.ABOUT_CONFIDENCE)
 

@@ -4,8 +4,10 @@ import tracemalloc
 import numpy as np
 import pytest
 
+from app.formats import json_matrices
 from tests import reference as ref
 from tests.client import places_of
+from tests.files import npy
 from tests.reference import close
 
 JSON = {"Content-Type": "application/json"}
@@ -18,7 +20,7 @@ def with_entry(n, entry, labels=None):
     return f'{{"labels": {labels or "null"}, "matrix": [{matrix}]}}'
 
 
-@pytest.mark.parametrize("n", [2, 300])
+@pytest.mark.parametrize("n", [2, 600])
 @pytest.mark.parametrize(
     "entry", ["NaN", "-Infinity", "1e999", "true", "[1]", "[]", "[[1]]", "{}", '"a"']
 )
@@ -32,6 +34,37 @@ def test_labels_hide_no_nested_entry(api, labels):
     api.refused("invalid_entry", "priorities", with_entry(2, "[1]", labels))
     api.refused("invalid_entry", "priorities", with_entry(2, "NaN", labels))
     assert api.ok("priorities", with_entry(2, "1", labels))["labels"] == json.loads(labels)
+
+
+@pytest.mark.parametrize("indent", [None, 1])
+def test_large_matrices_are_read_in_pieces(api, rng, indent):
+    B, W = ref.random_skew(rng, 300), ref.random_weights(rng, 300)
+    fields = {"weights": W.tolist(), "labels": [f"[[{k}}}" for k in range(300)]}
+    upper = np.where(np.tri(300), None, B).tolist()
+    expected = api.ok("priorities", files={"matrix": npy(B), "weights": npy(W)}, scale="additive")
+    for body in {"matrix": upper, **fields}, {**fields, "matrix": upper}:
+        reply = api.ok("priorities", json.dumps(body, indent=indent), scale="additive")
+        assert (reply["scores"], reply["labels"]) == (expected["scores"], fields["labels"])
+
+
+@pytest.mark.parametrize(
+    ("code", "old", "new"),
+    [
+        ("not_square", "1],[1", "1,1],[1"),
+        ("not_square", "1],[1", "1],1,[1"),
+        ("malformed_body", "1],[1", "1][1"),
+        ("malformed_body", "1],[1", "1],,[1"),
+        ("malformed_body", "1],[1", "1]],[[1"),
+        ("malformed_body", "1],[1", "1null],[1"),
+        ("malformed_body", "]]}", "],]}"),
+        ("malformed_body", "]]}", "]],}"),
+        ("malformed_body", "]]}", "]]"),
+    ],
+)
+def test_a_fault_between_any_two_pieces_is_found(api, monkeypatch, code, old, new):
+    monkeypatch.setattr(json_matrices, "_CHUNK", 1000)  # one row a piece
+    head, _, tail = with_entry(400, "1").rpartition(old)
+    api.refused(code, "priorities", head + new + tail)
 
 
 def test_integers_beyond_64_bits(api):

@@ -1,0 +1,37 @@
+"""Prints the table of docs/performance.md. Name some parts to run only those."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import dense, rivals, sparse
+from tests.server import running
+
+PARTS = {
+    part.__name__: part
+    for part in (
+        *(dense.large_json, dense.small_json, dense.registered, dense.unseen, rivals.one_matrix),
+        *(dense.growth, dense.largest, dense.far_page, sparse.lists, rivals.panel),
+    )
+}
+PLAIN = (sys.executable, "-m", "uvicorn", "benchmarks.plain:app", "--no-access-log")
+
+
+def main(names: list[str]) -> None:
+    if unknown := set(names) - PARTS.keys():
+        sys.exit(f"No part is named {', '.join(unknown)}. The parts: {', '.join(PARTS)}.")
+    print("| Work | orthopc | Against | Result | Target |\n|---|---|---|---|---|")
+    missed = False
+    for name in names or PARTS:
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            running(Path(folder)) as ours,
+            running(Path(folder), command=PLAIN) as plain,
+        ):
+            for row in PARTS[name](ours, plain):
+                print(row, flush=True)
+                missed |= row.met is not None and not row.met
+    sys.exit(missed)
+
+
+main(sys.argv[1:])

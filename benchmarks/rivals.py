@@ -1,0 +1,48 @@
+"""Against AHPy, in process. Building its dict of comparisons is not counted."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import combinations
+
+import ahpy
+import numpy as np
+
+from benchmarks import harness as h
+from benchmarks.harness import Row, field, post
+from tests.server import Server
+
+
+def as_dict(A: np.ndarray) -> dict[tuple[str, str], float]:
+    rows = A.tolist()
+    return {(str(i), str(j)): rows[i][j] for i, j in combinations(range(len(A)), 2)}
+
+
+def by_ahpy(comparisons: dict[tuple[str, str], float], *, with_ratio: bool) -> list[float]:
+    weights = ahpy.Compare("goal", comparisons, cr=with_ratio).local_weights
+    return [weights[str(item)] for item in range(len(weights))]
+
+
+def one_matrix(ours: Server, _: Server) -> Iterator[Row]:
+    for n, target in (100, 10), (1000, 100):
+        A = h.ratios(n)
+        body = h.as_json(matrix=A)
+        ((fast, _),) = h.side_by_side(partial(post, ours, "/v1/priorities", body), rounds=21)
+        theirs = partial(by_ahpy, as_dict(A), with_ratio=False)
+        ((slow, weights),) = h.side_by_side(theirs, rounds=21 if n == 100 else 1)
+        # AHPy gives the eigenvector, to four decimals.
+        reply = post(ours, "/v1/priorities?method=eigenvector", body)
+        np.testing.assert_allclose(field(reply, "priorities"), weights, atol=1e-4)
+        yield h.faster(f"`priorities`, JSON, n = {n:,}", fast, "AHPy", slow, target)
+
+
+def panel(ours: Server, _: Server) -> Iterator[Row]:
+    stack = [h.ratios(7, seed) for seed in range(10_000)]
+    body, dicts = h.as_json(judges=[{"matrix": A} for A in stack]), list(map(as_dict, stack))
+    (fast, reply), (slow, weights) = h.side_by_side(
+        partial(post, ours, "/v1/group?method=eigenvector", body),
+        lambda: [by_ahpy(each, with_ratio=True) for each in dicts],
+        rounds=3,
+    )
+    own = [judge["priorities"] for judge in field(reply, "judges")]
+    np.testing.assert_allclose(own, weights, atol=1e-4)
+    yield h.faster("`group`, JSON, 10,000 judges of 7 items", fast, "AHPy", slow, 10)
