@@ -1,6 +1,7 @@
 """The command `orthopc`. NumPy is imported late, because BLAS reads its settings on import."""
 
 import argparse
+import gc
 import json
 import os
 import sys
@@ -55,7 +56,7 @@ def _serve(host: str, port: int, workers: int | None) -> None:
             folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="orthopc-metrics-"))
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
         uvicorn.run(
-            "app.main:create_app",
+            "app.cli:start_worker",
             factory=True,
             host=host,
             port=port,
@@ -66,6 +67,16 @@ def _serve(host: str, port: int, workers: int | None) -> None:
             ws="none",
             timeout_worker_healthcheck=_WORKER_SILENCE_SECONDS,
         )
+
+
+def start_worker() -> object:
+    """Return the application, in a process tuned for it."""
+    from app.main import create_app
+
+    app = create_app()
+    # What start-up made lives for good; the collector need not walk it during each large request.
+    gc.freeze()
+    return app
 
 
 def _settings() -> Settings:

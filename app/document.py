@@ -1,8 +1,10 @@
 """What every format is read into: a dict of the body's fields, with arrays for its numbers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from app.core.arrays import Floats, Indices
 from app.errors import Place
@@ -46,3 +48,26 @@ class Pairs:
     confidence: Numbers | None
     locate_item: Callable[[int, int], Place]
     """The place of a comparison's first (0) or second (1) item."""
+
+    def first_mention(self, item: int) -> Place:
+        line = int(((self.first == item) | (self.second == item)).argmax())
+        return self.locate_item(line, int(self.first[line] != item))
+
+
+@dataclass(slots=True)
+class JudgeTable:
+    """Many judges as columns, so that none of them costs an object."""
+
+    names: list[str | None]
+    importance: Floats
+    matrices: Numbers | None = None
+    """A stack, with a layer for each of `matrix_judges`."""
+    matrix_judges: Sequence[int] = ()
+    pairs: Pairs | None = None
+    pair_judges: Indices | None = None
+    """Who made each of the comparisons."""
+
+    @classmethod
+    def of_stack(cls, stack: Numbers) -> "JudgeTable":
+        count = len(stack.values)
+        return cls([None] * count, np.ones(count), stack, range(count))

@@ -46,6 +46,8 @@ class Place:
     cell: str | None = None
     sheet: str | None = None
     file: str | None = None
+    owner: str | None = None
+    """The judge whose answer stands there."""
 
     def __str__(self) -> str:
         if self.cell is None:
@@ -76,13 +78,16 @@ class RefusalError(Exception):
 
 def refuse(code: Code, place: Place, detail: str) -> RefusalError:
     """Return a refusal with one fault."""
-    return RefusalError(code, detail, [Fault(place, detail)])
+    return refuse_all(code, [Fault(place, detail)])
 
 
 def refuse_all(code: Code, faults: Sequence[Fault]) -> RefusalError:
     """Return a refusal that spells out the first of its faults."""
     more = len({fault.detail for fault in faults}) > 1
-    return RefusalError(code, faults[0].detail + (" `errors` lists more." * more), faults)
+    refusal = RefusalError(code, faults[0].detail + (" `errors` lists more." * more), faults)
+    if faults[0].place.owner:
+        refusal.name_owner(faults[0].place.owner)
+    return refusal
 
 
 def too_large(what: str, limit: int, setting: str, cure: str) -> RefusalError:

@@ -40,6 +40,7 @@ def small_json(ours: Server, plain: Server) -> Iterator[Row]:
 def registered(ours: Server, plain: Server) -> Iterator[Row]:
     A, W = h.ratios(5000), h.covariance(5000)
     path, body = with_weights(ours, W), h.as_npy(A)
+    warm_allocator(plain)
     works = partial(post, ours, path, body), partial(post, plain, "/discard", body)
     (time_taken, reply), (floor, _) = h.side_by_side(*works, rounds=15)
     check_projection(A, W, reply)
@@ -91,6 +92,7 @@ def literal(A: np.ndarray, W: np.ndarray) -> np.ndarray:
 
 def growth(ours: Server, plain: Server) -> Iterator[Row]:
     times, added, curves = {}, {}, {}
+    warm_allocator(plain)
     for n in 100, 300, 1000, 3000, 10_000:
         A, W = h.ratios(n), h.covariance(n)
         path, body = with_weights(ours, W), h.as_npy(A)
@@ -163,6 +165,11 @@ def far_page(ours: Server, _: Server) -> Iterator[Row]:
     element = np.array(field(reply, "elements")[0])
     h.same([np.square(element).sum(), np.abs(element.sum(axis=1)).max()], [1, 0])
     yield h.within("Page 1,000,000 of the orthonormal basis of h_2000", far, "page 1", first, 1.5)
+
+
+def warm_allocator(server: Server) -> None:
+    """Until glibc has freed a large block it maps each chunk afresh, which would flatter us."""
+    post(server, "/v1/priorities", h.as_json(matrix=h.ratios(1000)))
 
 
 def with_weights(ours: Server, W: np.ndarray) -> str:

@@ -36,13 +36,23 @@ def one_matrix(ours: Server, _: Server) -> Iterator[Row]:
 
 
 def panel(ours: Server, _: Server) -> Iterator[Row]:
-    stack = [h.ratios(7, seed) for seed in range(10_000)]
-    body, dicts = h.as_json(judges=[{"matrix": A} for A in stack]), list(map(as_dict, stack))
-    (fast, reply), (slow, weights) = h.side_by_side(
-        partial(post, ours, "/v1/group?method=eigenvector", body),
+    """The judges answer on Saaty's scale, as a survey's do."""
+    stack = np.array([h.ratios(7, seed) for seed in range(10_000)])
+    whole = np.clip(np.round(np.maximum(stack, 1 / stack)), 1, 9)
+    stack = np.where(stack >= 1, whole, 1 / whole)
+    dicts, (i, j) = list(map(as_dict, stack)), np.triu_indices(7, 1)
+    lines = [["judge", *(f"c{a}/c{b}" for a, b in zip(i, j, strict=True))]]
+    lines += [[f"j{k}", *(f"{x:.6g}" for x in A[i, j])] for k, A in enumerate(stack)]
+    bodies = {
+        ".npy": h.as_npy(stack),
+        "JSON": h.as_json(judges=[{"matrix": A} for A in stack]),
+        "CSV": "\n".join(map(",".join, lines)).encode(),
+    }
+    (slow, weights), *results = h.side_by_side(
         lambda: [by_ahpy(each, with_ratio=True) for each in dicts],
-        rounds=3,
+        *(partial(post, ours, "/v1/group?method=eigenvector", body) for body in bodies.values()),
     )
-    own = [judge["priorities"] for judge in field(reply, "judges")]
-    np.testing.assert_allclose(own, weights, atol=1e-4)
-    yield h.faster("`group`, JSON, 10,000 judges of 7 items", fast, "AHPy", slow, 10)
+    for name, (fast, reply) in zip(bodies, results, strict=True):
+        own = [judge["priorities"] for judge in field(reply, "judges")]
+        np.testing.assert_allclose(own, weights, atol=1e-4)
+        yield h.faster(f"`group`, {name}, 10,000 judges of 7 items", fast, "AHPy", slow, 10)

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-_CRITERIA = ["Price", "Battery", "Weight", "Screen"]
+_CRITERIA = ["Price", "Battery", "Size", "Screen"]
 _LAPTOPS = ["Aster", "Birch", "Cedar"]
 _MATRIX = [[1, 2, 5, 3], ["1/2", 1, 4, "1/3"], ["1/5", "1/4", 1, "1/2"], ["1/3", 3, 2, 1]]
 _COVARIANCE = [[4, 1, 0, -1], [1, 3, 1, 0], [0, 1, 2, 0], [-1, 0, 0, 5]]
 
-WEIGHTS_ID = "b856aaab58f986b97f809693bef20ae3297e581b7ee0a5deed727a972e7331f6"
+WEIGHTS_ID = "4713133af77edcb6393c4aab9d54825f6ea51b56394bdd4b85c7cf3bab8fd685"
 """Of the first example of `register_weights`."""
 
 

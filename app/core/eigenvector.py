@@ -9,8 +9,8 @@ from app.core.errors import NotConvergedError
 from app.core.interrupt import checkpoint
 
 _TOLERANCE = 1e-13
-_POWER_STEPS = 150
-_SAFE_LOG = 100.0
+_POWER_ROUNDS = 60
+_SAFE_LOG = 50.0
 _BALANCING_STEPS = 2000
 
 
@@ -22,20 +22,22 @@ def perron(residuals: Floats) -> tuple[Floats, Floats]:
     """
     matrices = np.clip(residuals, -_SAFE_LOG, _SAFE_LOG)
     np.exp(matrices, out=matrices)
-    vectors = np.ones(residuals.shape[:-1])
-    for _ in range(_POWER_STEPS):
+    vectors = np.ones((*residuals.shape[:-1], 1))
+    for _ in range(_POWER_ROUNDS):
         checkpoint()
-        images = (matrices @ vectors[..., None])[..., 0]
-        ratios = images / vectors
+        # A step costs less than looking at it, and three of them cannot overflow.
+        vectors = matrices @ (matrices @ (matrices @ vectors))
+        vectors /= vectors[:, :1].copy()
+        ratios = (matrices @ vectors / vectors)[..., 0].T.copy()
         # λ_max lies between the least and the greatest ratio (Collatz and Wielandt).
-        roots = ratios.max(axis=-1)
-        settled = ratios.min(axis=-1) >= roots * (1 - _TOLERANCE)
-        vectors = images / images.max(axis=-1, keepdims=True)
+        settled = ratios.min(axis=0) >= ratios.max(axis=0) * (1 - _TOLERANCE)
+        vectors *= ratios.T[..., None]
         if settled.all():
             break
-    log_roots, shifts = np.log(ratios.mean(axis=-1)), np.log(vectors)
-    clipped = np.maximum(residuals.max(axis=(1, 2)), -residuals.min(axis=(1, 2))) > _SAFE_LOG
-    for index in np.flatnonzero(clipped | ~settled):
+    log_roots, shifts = np.log(ratios.mean(axis=0)), np.log(vectors[..., 0])
+    if peak(residuals) > _SAFE_LOG:
+        settled &= np.abs(residuals).max(axis=(1, 2)) <= _SAFE_LOG
+    for index in np.flatnonzero(~settled):
         log_roots[index], shifts[index] = _perron_by_balancing(residuals[index])
     return log_roots, centred(shifts)
 

@@ -1,6 +1,5 @@
 """Solves (diag(C1) − C)v = r, the normal equations of a weighted comparison graph."""
 
-import math
 from abc import ABC, abstractmethod
 from contextlib import suppress
 from functools import cached_property
@@ -11,7 +10,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 from scipy.sparse.linalg import splu
 
-from app.core.arrays import Floats, Indices, Mask, centred
+from app.core.arrays import Floats, Indices, centred
 from app.core.cholesky import Cholesky
 from app.core.errors import NotConvergedError
 from app.core.iteration import FULL_TOLERANCE, Operator, conjugate_gradients
@@ -21,8 +20,9 @@ DIRECT_ITEMS = 300  # up to here a dense factor is as quick as anything
 _JACOBI_STEPS = 40  # enough for a well-mixed graph, and little to lose on any other
 _PRECONDITIONED_STEPS = 10_000
 _THIN_LEVEL = 100
-_PLANAR_DEGREE = 6.5
-_PLANAR_FILL = 10**8
+_STRONG_SHARE = 0.3
+_CLUSTER_SIZE = 32
+_MOST_CLUSTERS = 3000  # even a coarse graph that fills in wholly then takes about 100 MB
 
 
 class Laplacian(ABC):
@@ -108,32 +108,59 @@ class SparseLaplacian(Laplacian):
 
     @cached_property
     def _preconditioner(self) -> Operator:
-        """Factor the part of the graph that is cheap to factor, and leave the rest to CG.
+        """Factor the parts of the graph that are slow for CG but fill in little.
 
-        Narrow stretches (chains, bands, plane grids) are slow for CG but fill in little; wide
-        ones are the reverse. Of those, only the strongest spanning tree is kept.
+        These are its narrow stretches, such as chains and bands, and a forest of the strong
+        pairs. Where the graph is wide, a coarse copy of it carries errors over long distances.
         """
-        thin = self._in_thin_level()
-        kept = self._adjacency
-        if not thin.all():
-            keep = sparse.diags_array(thin.astype(np.float64))
-            tree = -csgraph.minimum_spanning_tree(-self._edges)
-            kept = (keep @ kept @ keep).maximum(tree + tree.T)
-        matrix = sparse.csc_array(sparse.diags_array(self._grounded) - kept)
-        try:
-            factor = splu(
-                matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
-            )
-        except RuntimeError:  # SuperLU's word for a singular matrix
-            raise NotConvergedError from None
-        return factor.solve
-
-    def _in_thin_level(self) -> Mask:
-        """Mark the items whose level in a breadth-first search has few others."""
-        n = len(self.degrees)
         hops = csgraph.dijkstra(self._adjacency, indices=[self._ground], unweighted=True)[0]
-        level: Indices = hops.astype(np.intp)
-        width: float = _THIN_LEVEL
-        if self._adjacency.nnz <= _PLANAR_DEGREE * n:
-            width = max(width, min(3 * math.sqrt(n), _PLANAR_FILL / n))
-        return np.bincount(level)[level] <= width
+        level = hops.astype(np.intp)
+        thin = np.bincount(level)[level] <= _THIN_LEVEL  # few others are as far from the ground
+        diagonal = sparse.diags_array(self._grounded)
+        if thin.all():
+            return _factored(diagonal - self._adjacency)
+        keep, forest = sparse.diags_array(thin.astype(np.float64)), self._strong_forest()
+        kept = (keep @ self._adjacency @ keep).maximum(forest + forest.T).tocsr()
+        linked = np.union1d(np.flatnonzero(np.diff(kept.indptr)), [self._ground])
+        solve_linked = _factored((diagonal - kept).tocsr()[linked][:, linked])
+        cluster = self._clusters(int(level.max()))
+        members = sparse.csr_array((np.ones(len(cluster)), (np.arange(len(cluster)), cluster)))
+        solve_coarse = _factored(members.T @ ((diagonal - self._adjacency) @ members))
+
+        def precondition(residual: Floats) -> Floats:
+            step = self._jacobi(residual)
+            step[linked] = solve_linked(residual[linked])
+            step += solve_coarse(np.bincount(cluster, residual).astype(np.float64, copy=False))[
+                cluster
+            ]
+            return step
+
+        return precondition
+
+    def _strong_forest(self) -> Any:
+        """Return a heaviest spanning forest of the pairs that carry much of an item's weight."""
+        edges = self._edges.tocoo()
+        lighter = np.minimum(self.degrees[edges.row], self.degrees[edges.col])
+        edges.data = np.where(edges.data >= _STRONG_SHARE * lighter, -edges.data, 0.0)
+        edges.eliminate_zeros()
+        return -csgraph.minimum_spanning_tree(edges)
+
+    def _clusters(self, depth: int) -> Indices:
+        """Number each item by the nearest of some items drawn at random."""
+        n = len(self.degrees)
+        count = min(1 + n // _CLUSTER_SIZE, _MOST_CLUSTERS, depth**2)  # a shallow graph needs few
+        seeds = np.sort(np.random.default_rng(0).choice(n, count, replace=False))
+        search = csgraph.dijkstra(
+            self._adjacency, indices=seeds, unweighted=True, min_only=True, return_predecessors=True
+        )
+        return np.searchsorted(seeds, search[2])
+
+
+def _factored(matrix: Any) -> Operator:
+    """Return the solver of a sparse symmetric positive definite matrix."""
+    try:
+        return splu(
+            matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+        ).solve
+    except RuntimeError:  # SuperLU's word for a singular matrix
+        raise NotConvergedError from None

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
@@ -59,6 +60,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.'’\xa0\u202f])\d{3}(?:\1\d{3})*(?
 _VULGAR = re.compile(r"(\d*) ?([¼-¾⅐-⅞])")
 _MIXED = re.compile(r"(\d+) (\d+)/(\d+)")
 _WIDE_SIGNS = str.maketrans("−－．，／：", "--.,/:")
+_ID = re.compile(r"[A-Za-z_]+\d+")  # the commonest text in a long file, so known at once
 _LONGEST_NUMBER = 400  # 1e308 written out fits
 
 
@@ -77,7 +79,7 @@ def _read(text: str, notation: Notation) -> tuple[Kind, float]:
     text = trim(text)
     if not text or _RULE.fullmatch(text):
         return Kind.EMPTY, math.nan
-    if len(text) > _LONGEST_NUMBER:
+    if len(text) > _LONGEST_NUMBER or _ID.fullmatch(text):
         return Kind.TEXT, math.inf
     if text.lower() in _MARKS:
         return Kind.MARK, math.nan
@@ -155,7 +157,7 @@ def explain_cell(text: str, notation: Notation) -> str:
     )
 
 
-def read_cells(texts: list[str], notation: Notation) -> tuple[list[Kind] | Kind, list[float]]:
+def read_cells(texts: Sequence[str], notation: Notation) -> tuple[list[Kind] | Kind, list[float]]:
     """Read many cells. The kinds come as one Kind.NUMBER when all are plain numbers."""
     try:
         values = _plain_numbers(texts, notation)
@@ -165,7 +167,7 @@ def read_cells(texts: list[str], notation: Notation) -> tuple[list[Kind] | Kind,
     return Kind.NUMBER, values
 
 
-def _plain_numbers(texts: list[str], notation: Notation) -> list[float]:
+def _plain_numbers(texts: Sequence[str], notation: Notation) -> list[float]:
     joined = "".join(texts)
     if "_" in joined or ("." in joined and not notation.point_is_decimal):
         raise ValueError

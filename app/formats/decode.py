@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from app.document import Document, Numbers
+from app.document import Document, JudgeTable, Numbers
 from app.errors import RefusalError
 from app.formats import cells
 from app.formats.json_reader import read_json
@@ -63,7 +63,7 @@ class Decoder:
         if stack.values.ndim != 3:
             return {"judges": [{"matrix": stack}]}
         require_judges(len(stack.values), self.limits)
-        return {"judges": [{"matrix": _layer(stack, k)} for k in range(len(stack.values))]}
+        return {"judges": JudgeTable.of_stack(stack)}
 
     def weights(self, options: RegisterOptions) -> Any:
         file, kind = self._only_file(), options.kind
@@ -131,7 +131,3 @@ class Decoder:
 
 def _as_field(content: Any, field: str) -> Document | Any:
     return {field: content} if isinstance(content, Numbers) else content
-
-
-def _layer(stack: Numbers, k: int) -> Numbers:
-    return stack.reindexed(stack.values[k], lambda index: (k, *index))

@@ -1,16 +1,18 @@
 """A sheet as arrays of kinds and values, without its empty rows and columns."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
-from app.core.arrays import Floats, Indices
+from app.core.arrays import Floats, Indices, row_blocks
 from app.document import Index, Numbers
 from app.errors import Place, RefusalError
 from app.formats.cells import DIAGONAL_MARKS, Kind, Notation, explain_cell, read_cells, trim
 from app.formats.sheet import Sheet
 
 _JOINT = "\x1f"
+_BATCH = 1 << 14
 _ALWAYS_ALLOWED = 50_000
 
 
@@ -66,11 +68,16 @@ class Grid:
     def _read(self, width: int) -> tuple[np.ndarray, Floats]:
         kinds = np.zeros((len(self._lines), width), np.uint8)
         values = np.full(kinds.shape, np.nan)
-        for row, line in enumerate(self._lines):
-            texts = line.split(_JOINT)
-            # A label in front would send the whole row down the slow path.
-            for part in slice(0, 1), slice(1, len(texts)):
-                kinds[row, part], values[row, part] = read_cells(texts[part], self.notation)
+        for rows in row_blocks(len(kinds), width, _BATCH):
+            table = [line.split(_JOINT) for line in self._lines[rows]]
+            # Whole rows or columns are often plain numbers: read along the longer of the two.
+            if len(table) > width:
+                for column, texts in enumerate(zip_longest(*table, fillvalue="")):
+                    kinds[rows, column], values[rows, column] = read_cells(texts, self.notation)
+                continue
+            for row, cells in enumerate(table, rows.start):
+                for part in slice(0, 1), slice(1, len(cells)):  # a label may stand in front
+                    kinds[row, part], values[row, part] = read_cells(cells[part], self.notation)
         return kinds, values
 
     def text(self, row: int, column: int) -> str:

@@ -1,18 +1,22 @@
-"""Lifts large matrices out of a JSON body, a few rows at a time.
+"""Short cuts for JSON that is mostly numbers: a large matrix, or many small ones.
 
-Parsed whole, a body takes over twice its size in fresh memory, whose page faults cost as much
-as the parsing, and it holds the GIL throughout. A matrix with anything but rows of numbers and
-nulls is left where it is, for the general reader to judge.
+They take only what is plainly sound, and leave all else for the general reader to judge.
 """
 
 import re
 import secrets
+from typing import Any
 
 import numpy as np
 from simdjson import Array, Parser
 
 from app.core.arrays import Floats
+from app.document import Index, JudgeTable, Numbers
+from app.errors import Place, pointer_to
+from app.schemas.items import LONGEST_LABEL
 
+_ONLY_MATRIX = {"matrix"}
+_JUDGE_FIELDS = {"name", "importance", "matrix"}
 _CHUNK = 1 << 19  # holds a row of 10,000 indented doubles
 _SEARCHED = 1 << 20
 _LARGE_MATRIX = re.compile(
@@ -21,7 +25,11 @@ _LARGE_MATRIX = re.compile(
 
 
 def lift_matrices(data: memoryview) -> tuple[memoryview, dict[str, Floats]]:
-    """Return the body with an unguessable string in place of each matrix, and the matrices."""
+    """Return the body with an unguessable string in place of each matrix, and the matrices.
+
+    Each is read a few rows at a time. Parsed whole, a body takes over twice its size in fresh
+    memory, whose page faults cost as much as the parsing, and it holds the GIL throughout.
+    """
     rest: list[bytes | memoryview] = []
     lifted: dict[str, Floats] = {}
     position = 0
@@ -34,6 +42,39 @@ def lift_matrices(data: memoryview) -> tuple[memoryview, dict[str, Floats]]:
         rest += [data[position : found.start(1)], f'"{token}"'.encode()]
         position = end
     return (memoryview(b"".join([*rest, data[position:]])) if lifted else data), lifted
+
+
+def stack_judges(judges: Array, path: tuple[str | int, ...]) -> JudgeTable | None:
+    """Return judges who all gave a matrix of plain numbers, of one size, as one stack."""
+    names, importance, buffers = [], [], []
+    sizes: set[int] = set()
+    judge: Any
+    try:
+        for judge in judges:
+            matrix = judge["matrix"]
+            sizes.add(len(matrix))
+            sizes.update(map(len, matrix))
+            buffers.append(matrix.as_buffer(of_type="d"))
+            keys = set(judge) if len(judge) > 1 else _ONLY_MATRIX
+            if len(keys) != len(judge) or not keys <= _JUDGE_FIELDS:
+                return None
+            names.append(judge["name"] if "name" in keys else None)
+            importance.append(judge["importance"] if "importance" in keys else 1)
+        (n,) = sizes
+        stack = np.frombuffer(bytearray().join(buffers)).reshape(len(names), n, n)
+    except (ValueError, TypeError, LookupError, AttributeError):
+        return None
+    if not set(map(type, importance)) <= {int, float} or min(importance) < 0 or not n:
+        return None
+    if not all(
+        name is None or (type(name) is str and len(name) <= LONGEST_LABEL) for name in names
+    ):
+        return None
+
+    def locate(index: Index) -> Place:
+        return Place(pointer_to(*path, *(index[:1] or (0,)), "matrix", *index[1:]))
+
+    return JudgeTable(names, np.array(importance, float), Numbers(stack, locate), range(len(names)))
 
 
 def _read_matrix(data: memoryview, start: int) -> tuple[Floats, int]:

@@ -10,10 +10,10 @@ import numpy as np
 from simdjson import Array, Object
 
 from app.core.arrays import Floats
-from app.document import Index, Numbers, Pairs
+from app.document import Index, JudgeTable, Numbers, Pairs
 from app.errors import Place, RefusalError, nearest, owner_name, pointer_to, quote, refuse
 from app.formats.cells import DIAGONAL_MARKS, Kind, Notation, explain_cell, read_cell
-from app.formats.json_matrices import lift_matrices
+from app.formats.json_matrices import lift_matrices, stack_judges
 from app.formats.json_syntax import NOT_FINITE, count_bytes, parse, too_deep
 from app.schemas.limits import require_judges, require_list_size, require_nodes
 from app.settings import Settings
@@ -81,16 +81,26 @@ class _Reader:
             return self._list(value, path)
         return value
 
-    def _list(self, values: Array, path: Path) -> list[Any]:
+    def _list(self, values: Array, path: Path) -> list[Any] | JudgeTable:
         field = path[-1] if path else None
         if field == "judges":
             require_judges(len(values), self._limits)
+            if self._trusting and (table := stack_judges(values, path)):
+                return self._counted(table)
         elif field == "children":
             self._nodes += len(values)
             require_nodes(self._nodes, self._limits)
         else:
             require_list_size(len(values), 0, self._limits)
         return [self.read(value, (*path, at)) for at, value in enumerate(values)]
+
+    def _counted(self, table: JudgeTable) -> JudgeTable:
+        assert table.matrices is not None
+        count, rows, _ = table.matrices.values.shape
+        self.arrays += count * (rows + 1)
+        self.quoted_brackets += "".join(filter(None, table.names)).count("[")
+        self.flattened = True
+        return table
 
     def _object(self, fields: Object, path: Path) -> Any:
         keys = _keys(fields, path)

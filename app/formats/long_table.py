@@ -171,8 +171,7 @@ class _Reader:
             return
         for item, label in enumerate(pairs.labels):
             if "\n" in label and self._sheet.delimiter in label:
-                at = int(((pairs.first == item) | (pairs.second == item)).argmax())
-                place = pairs.locate_item(at, int(pairs.first[at] != item))
+                place = pairs.first_mention(item)
                 raise refuse(
                     "invalid_entry",
                     place,

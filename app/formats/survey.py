@@ -2,72 +2,53 @@
 
 import re
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 
-from app.core.arrays import Indices, any_in_rows
-from app.document import Document, Numbers, Pairs
-from app.errors import Place, quote, refuse
+from app.core.arrays import Floats, Indices, any_in_rows
+from app.document import Document, JudgeTable, Numbers, Pairs
+from app.errors import owner_name, refuse
 from app.formats.cells import Kind
 from app.formats.grid import Grid
 from app.formats.long_columns import role_of
 from app.formats.long_table import LongTable, Numbering
-from app.formats.margins import is_summary
 from app.report import Report
 from app.schemas.limits import require_judges
 from app.settings import Settings
 
 _VERSUS = re.compile(r"(.+?)[\s_.]+(?:vs\.?|versus)[\s_.]+(.+)", re.I | re.S)
 _SLASH = re.compile(r"([^/]+)/([^/]+)")
+_SUMMARY_ROW = re.compile(r"total|sum|average|median|(?:geo\w*\.? ?|arithmetic )?mean", re.I)
 _HEADER_ROWS = 10
 
 
 def judges_of_long_table(table: LongTable, limits: Settings) -> Document:
-    pairs = table.pairs
     if table.judge_of is None:
-        return {"judges": [{"comparisons": pairs}]}
+        return {"judges": [{"comparisons": table.pairs}]}
     require_judges(len(table.judges), limits)
-    order = np.argsort(table.judge_of, kind="stable")
-    ends = np.cumsum(np.bincount(table.judge_of))[:-1]
-    judges = []
-    for name, lines in zip(table.judges, np.split(order, ends), strict=False):
-        judge: Document = {"name": name, "comparisons": _some_pairs(pairs, lines)}
-        if table.importance is not None:
-            judge["importance"] = _importance(_some(table.importance, lines), name)
-        judges.append(judge)
-    return {"judges": judges}
+    names: list[str | None] = list(table.judges)
+    importance = _importance(table.importance, table.judge_of, names)
+    return {"judges": JudgeTable(names, importance, pairs=table.pairs, pair_judges=table.judge_of)}
 
 
-def _some(numbers: Numbers, lines: Indices) -> Numbers:
-    return numbers.reindexed(numbers.values[lines], lambda index: (int(lines[index[0]]),))
-
-
-def _some_pairs(pairs: Pairs, lines: Indices) -> Pairs:
-    return Pairs(
-        pairs.labels,
-        pairs.first[lines],
-        pairs.second[lines],
-        _some(pairs.values, lines),
-        pairs.confidence and _some(pairs.confidence, lines),
-        lambda at, side: pairs.locate_item(int(lines[at]), side),
-    )
-
-
-def _importance(cells: Numbers, name: str) -> float:
-    """Return a judge's importance, which may stand on one of their lines or on all."""
-    given = np.flatnonzero(~np.isnan(cells.values))
-    values = cells.values[given]
-    wrong = given[(values != values[:1]) | ~np.isfinite(values) | (values < 0)]
-    if given.size and not wrong.size:
-        return float(values[0])
-    place = cells.locate((int(wrong[0]) if wrong.size else 0,))
-    raise refuse(
-        "invalid_entry",
-        place,
-        f"{place} does not settle the importance of judge {quote(name)}. Give each judge one "
-        "number, 0 or more.",
-    )
+def _importance(cells: Numbers | None, judge_of: Indices, names: list[str | None]) -> Floats:
+    """Return each judge's importance, which may stand on one of their lines or on all."""
+    if cells is None:
+        return np.ones(len(names))
+    importance, given = np.full(len(names), np.nan), ~np.isnan(cells.values)
+    importance[judge_of[given]] = cells.values[given]
+    own = importance[judge_of]
+    wrong = ~(own >= 0) | np.isinf(own) | (given & (cells.values != own))
+    if wrong.any():
+        line = int(wrong.argmax())
+        place, judge = cells.locate((line,)), int(judge_of[line])
+        raise refuse(
+            "invalid_entry",
+            place,
+            f"{place} does not settle the importance of {owner_name('judge', names[judge], judge)}."
+            " Give each judge one number, 0 or more.",
+        )
+    return importance
 
 
 def judges_of_wide_table(grid: Grid, limits: Settings, report: Report) -> Document | None:
@@ -110,7 +91,7 @@ def _read_judges(
     names = {row: "" if naming is None else grid.text(row, naming) for row in rows}
     left_out = grid.kinds == Kind.NUMBER
     left_out[top] = False
-    rows = [row for row in rows if not is_summary(names[row]) or len(names[row]) < 3]
+    rows = [row for row in rows if not _SUMMARY_ROW.fullmatch(names[row])]
     left_out[np.ix_(rows, [*columns, *(at for at in (naming, weight) if at is not None)])] = False
     if left_out.any():
         place = grid.place(*divmod(int(left_out.argmax()), left_out.shape[1]))
@@ -122,19 +103,21 @@ def _read_judges(
         )
     table = grid.numbers(rows, range(len(header)), square=False)
 
-    def heading(at: int, _side: int) -> Place:
-        return grid.place(top, columns[at])
-
-    def cells(judge: int, which: list[int]) -> Numbers:
-        return table.reindexed(table.values[judge, which], lambda at: (judge, which[at[0]]))
-
-    template = Pairs(items.labels, first, second, table, None, heading)
-    judges = []
-    for judge, row in enumerate(rows):
-        entry: Document = {"comparisons": replace(template, values=cells(judge, columns))}
-        if names[row]:
-            entry["name"] = names[row]
-        if weight is not None:
-            entry["importance"] = _importance(cells(judge, [weight]), names[row] or str(judge + 1))
-        judges.append(entry)
-    return {"judges": judges}
+    count, width = len(rows), len(columns)
+    answers = table.reindexed(
+        table.values[:, columns].ravel(), lambda at: (at[0] // width, columns[at[0] % width])
+    )
+    everyone = Pairs(
+        items.labels,
+        np.tile(first, count),
+        np.tile(second, count),
+        answers,
+        None,
+        lambda at, _side: grid.place(top, columns[at % width]),
+    )
+    named, each = [names[row] or None for row in rows], np.arange(count)
+    weights = None
+    if weight is not None:
+        weights = table.reindexed(table.values[:, weight], lambda at: (at[0], weight))
+    importance = _importance(weights, each, named)
+    return {"judges": JudgeTable(named, importance, pairs=everyone, pair_judges=each.repeat(width))}

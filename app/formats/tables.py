@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from app.document import Document, Numbers
+from app.document import Document, JudgeTable, Numbers
 from app.errors import Fault, Place, RefusalError, quote
 from app.formats.cells import Kind
 from app.formats.grid import Grid
@@ -59,7 +59,7 @@ class TableReader:
             self._warn_ignored(self._passed_over[0].place)
         if len(panels) == 1:
             return panels[0][1]
-        if any(len(panel["judges"]) > 1 for _, panel in panels):
+        if any(isinstance(panel["judges"], JudgeTable) for _, panel in panels):
             raise _ambiguous([_whole(sheet) for sheet, _ in panels])
         return {"judges": [{"name": sheet.name, **panel["judges"][0]} for sheet, panel in panels]}
 

@@ -116,7 +116,7 @@ class File:
             entries, records = sum(delimiters), feeds or returns
             memory = 5 * size + 40 * entries + 200 * records
         if of_judges:  # each becomes a few objects, and their answers are checked all at once
-            memory += 2000 * min(records, limits.max_judges) + 80 * entries
+            memory += 1200 * min(records, limits.max_judges) + 80 * entries
         return memory
 
 

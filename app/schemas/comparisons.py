@@ -16,22 +16,15 @@ from app.schemas.reciprocity import POSITIVE_RULE, warn_zeros
 CONFIDENCE_RULE = "A confidence is a number, 0 or more."
 
 
-def positions_in(labels: dict[str, int], pairs: Pairs) -> Indices:
-    """Return the position among `labels` of each of a list's own labels."""
-    try:
-        return np.array([labels[label] for label in pairs.labels], np.intp)
-    except KeyError as error:
-        (label,) = error.args
-    item = pairs.labels.index(label)
-    at = int(((pairs.first == item) | (pairs.second == item)).argmax())
-    place = pairs.locate_item(at, int(pairs.first[at] != item))
-    detail = f"{place} names {quote(label)}, which is not in `labels`. {nearest(label, labels)}"
-    raise refuse("label_mismatch", place, detail)
-
-
-def relabelled(pairs: Pairs, labels: list[str]) -> Pairs:
-    """Return the same comparisons, numbered by `labels`."""
-    position = positions_in({label: at for at, label in enumerate(labels)}, pairs)
+def relabelled(pairs: Pairs, labels: list[str], numbering: dict[str, int] | None = None) -> Pairs:
+    """Return the same comparisons, numbered by `labels`. Many calls can share one `numbering`."""
+    numbering = numbering or {label: at for at, label in enumerate(labels)}
+    for item, label in enumerate(pairs.labels):
+        if label not in numbering:
+            place = pairs.first_mention(item)
+            detail = f"{place} names {quote(label)}, which is not in `labels`."
+            raise refuse("label_mismatch", place, f"{detail} {nearest(label, labels)}")
+    position = np.array([numbering[label] for label in pairs.labels], np.intp)
     return replace(pairs, labels=labels, first=position[pairs.first], second=position[pairs.second])
 
 

@@ -12,8 +12,9 @@ from app.errors import inside, nearest, quote, refuse
 from app.schemas import fields
 from app.schemas.entries import require_entries
 from app.schemas.fields import Context
-from app.schemas.group import WEIGHTS_ADVICE, Judges, Survey, read_judges
+from app.schemas.group import Survey, read_judges
 from app.schemas.items import Items
+from app.schemas.judges import WEIGHTS_ADVICE, Judges
 from app.schemas.limits import require_depth
 from app.schemas.matrix import Judged, Problem, items_of, require_one_weighting
 from app.schemas.options import HierarchyOptions

@@ -2,7 +2,10 @@
 
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
+from itertools import repeat
 
 import numpy as np
 
@@ -48,9 +51,9 @@ class Items:
     def _match(self, labels: list[str], what: str, place: Place) -> Indices | None:
         if labels == self.labels:
             return None
-        for fold in str, _loosely:
-            position = {fold(label): at for at, label in enumerate(labels)}
-            ours = list(map(fold, self.labels))
+        for fold in list, _loosely:
+            position = {label: at for at, label in enumerate(fold(labels))}
+            ours = fold(self.labels)
             if len(position) == len(labels) == len(ours) and position.keys() == set(ours):
                 return np.array([position[label] for label in ours])
         theirs, mine = set(labels), set(self.labels)
@@ -62,8 +65,10 @@ class Items:
         raise refuse("label_mismatch", place, detail)
 
 
-def _loosely(label: str) -> str:
-    return unicodedata.normalize("NFKC", label).strip().rstrip(".").casefold()
+def _loosely(labels: Iterable[str]) -> list[str]:
+    """Fold labels so that those alike to the eye are equal. Maps are quick on a million."""
+    plain = map(str.strip, map(partial(unicodedata.normalize, "NFKC"), labels))
+    return list(map(str.casefold, map(str.rstrip, plain, repeat("."))))
 
 
 def check_labels(labels: list[str], place: Place, report: Report) -> None:
@@ -71,15 +76,17 @@ def check_labels(labels: list[str], place: Place, report: Report) -> None:
     if max(map(len, labels), default=0) > LONGEST_LABEL:
         detail = f"The label {quote(max(labels, key=len))} has over {LONGEST_LABEL:,} characters."
         raise refuse("invalid_request", place, f"{detail} Shorten it.")
-    if len(set(map(_loosely, labels))) == len(labels):
+    folded = _loosely(labels)
+    if len(set(folded)) == len(labels):
         return
     label, count = Counter(labels).most_common(1)[0]
     if count > 1:
         raise _repeated(labels, label, place)
-    key = Counter(map(_loosely, labels)).most_common(1)[0][0]
+    key = Counter(folded).most_common(1)[0][0]
+    alike = [label for label, fold in zip(labels, folded, strict=True) if fold == key]
     report.warn(
         "similar_labels",
-        f"The labels {listing([label for label in labels if _loosely(label) == key])} differ only "
+        f"The labels {listing(alike)} differ only "
         "in case, padding or a final dot, and count as different items.",
     )
 

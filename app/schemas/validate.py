@@ -19,8 +19,8 @@ from app.errors import (
     refuse_all,
 )
 from app.schemas.fields import Body
-from app.schemas.group import Judge
 from app.schemas.hierarchy import Node
+from app.schemas.judges import Judge
 from app.schemas.options import Options
 
 B = TypeVar("B", bound=Body)

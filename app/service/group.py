@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.core import indices
-from app.core.arrays import Floats, peak
+from app.core.arrays import Floats, Mask, peak
 from app.core.judgements import DenseJudgements
 from app.core.panel import Panel, consensus
 from app.core.ranking import softmax
@@ -16,10 +16,10 @@ from app.service.context import Service
 from app.service.diagnosis import consistency_ratio, defined, verdict
 from app.service.ranking import EIGENVECTOR_MATRICES, on_scale, scored, scores_by
 from app.service.registry import WeightsPlan
-from app.service.task import Task, explained, note_error
+from app.service.task import Task, explained, note_error, require_finite
 
 _STACKS = 7
-_BYTES_PER_JUDGE = 1500
+_BYTES_PER_JUDGE = 800
 
 
 def group(survey: Survey, options: GroupOptions, service: Service) -> Task[GroupReply]:
@@ -40,17 +40,8 @@ def group(survey: Survey, options: GroupOptions, service: Service) -> Task[Group
         ratio = defined(consistency_ratio(together, report)[0])
         size = peak(own) or 1.0
         distances = np.sqrt(np.square((own - scores) / size).mean(axis=1)) * size
-        figures = zip(survey.names, panel.connected, priorities, ratios, distances, strict=True)
-        judges: list[JudgeReply] = [
-            {
-                "name": name,
-                "priorities": judge_priorities if connected else None,
-                "consistency_ratio": defined(judge_ratio),
-                "acceptable": verdict(judge_ratio, options.threshold),
-                "distance": float(distance) if connected else None,
-            }
-            for name, connected, judge_priorities, judge_ratio, distance in figures
-        ]
+        require_finite(distances)
+        judges = _judges(survey.names, panel.connected, priorities, ratios, distances, options)
         return {
             **scored(labels, scores, report),
             "consistency_ratio": ratio,
@@ -62,6 +53,27 @@ def group(survey: Survey, options: GroupOptions, service: Service) -> Task[Group
 
     k, n = len(survey.names), len(labels)
     return Task(run, survey_memory(survey, plan), n * n + (k + 4) * (n + 2), slow=True)
+
+
+def _judges(
+    names: list[str],
+    connected: Mask,
+    priorities: Floats,
+    ratios: Floats,
+    distances: Floats,
+    options: GroupOptions,
+) -> list[JudgeReply]:
+    columns = (column.tolist() for column in (connected, ratios, distances))
+    return [
+        {
+            "name": name,
+            "priorities": own if has_figures else None,
+            "consistency_ratio": defined(ratio),
+            "acceptable": verdict(ratio, options.threshold),
+            "distance": distance if has_figures else None,
+        }
+        for name, own, has_figures, ratio, distance in zip(names, priorities, *columns, strict=True)
+    ]
 
 
 def merged_judgements(panel: Panel, weights: Weights | None, report: Report) -> DenseJudgements:

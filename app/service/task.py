@@ -1,7 +1,7 @@
 """A use case is planned first and run later, so that its memory can be admitted between."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
@@ -16,6 +16,7 @@ from app.schemas.replies import Notice
 
 R_co = TypeVar("R_co", covariant=True)
 
+_MOST_RECORDS = 1000
 _NINE_DIGITS = 1e-9
 
 
@@ -46,7 +47,11 @@ def note_error(error: float, report: Report) -> None:
 
 
 def require_finite(reply: Any) -> None:
-    """Refuse a reply that holds NaN or infinity anywhere."""
+    """Refuse a reply that holds NaN or infinity.
+
+    Walking a very long list of records would cost more than computing it, so whoever builds
+    one passes its columns here.
+    """
     if not _is_finite(reply):
         raise RefusalError(
             "out_of_range",
@@ -63,7 +68,7 @@ def _is_finite(value: Any) -> bool:
         return bool(np.isfinite(data).all()) if data.size < 4096 else math.isfinite(peak(data))
     if isinstance(value, dict):
         return all(map(_is_finite, value.values()))
-    if isinstance(value, list) and value and isinstance(value[0], Mapping):
+    if isinstance(value, list) and 0 < len(value) <= _MOST_RECORDS and isinstance(value[0], dict):
         return all(map(_is_finite, value))
     return True
 

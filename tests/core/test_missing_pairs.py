@@ -62,7 +62,8 @@ def graph(shape, rng, n=900):
 
 
 @pytest.mark.parametrize("shape", ["chain", "band", "grid", "random", "random with a tail"])
-def test_sparse_graphs_against_a_dense_solve(fresh, rng, shape):
+def test_sparse_graphs_against_a_dense_solve(fresh, rng, monkeypatch, shape):
+    monkeypatch.setattr(laplacian, "_THIN_LEVEL", 10)  # so that these small graphs have wide parts
     first, second = graph(shape, rng)
     first, second = first[first != second], second[first != second]
     logs, confidence = rng.normal(size=len(first)), rng.uniform(0.1, 10, len(first))

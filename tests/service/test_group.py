@@ -90,6 +90,9 @@ def test_a_judge_who_does_not_connect_the_items_still_counts(api):
         ("label_mismatch", {"comparisons": [{"a": "A", "b": "Z", "value": 1}]}, "/comparisons/0/b"),
         ("invalid_request", {"matrix": [[1, 1], [1, 1]], "importance": -1}, "/importance"),
         ("invalid_request", {}, "/matrix"),
+        ("invalid_request", {"matrix": [[1, 1], [1, 1]], "importance": True}, "/importance"),
+        ("invalid_request", {"matrix": [[1, 1], [1, 1]], "weight": 2}, "/weight"),
+        ("invalid_entry", {"matrix": [[1, [1]], [1, 1]]}, "/matrix/0/1"),
     ],
 )
 def test_an_error_names_the_judge(api, code, fault, pointer):
