@@ -22,7 +22,7 @@ lint: $(VENV)/lint.installed
 test-browser: $(VENV)/test.installed $(VENV)/browser.installed
 	$(BIN)/python -m pytest tests/browser $(ARGS)
 
-# Needs nginx on the PATH.
+# Needs nginx, git and curl on the PATH.
 test-deploy: $(VENV)/test.installed $(VENV)/deploy.installed
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m pytest tests/deploy $(ARGS)
 

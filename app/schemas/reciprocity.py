@@ -158,8 +158,8 @@ class _Pass:
             fits = [show(-x if additive else 1 / x) for x in (one, other)]
             detail = (
                 f"{here} is {show(one)} and {there} is {show(other)}, which are not "
-                f"{'opposites' if additive else 'reciprocals'}. Make {there} {fits[0]}, or "
-                f"{here} {fits[1]}."
+                f"{'opposites' if additive else 'reciprocals'}. Set {there} to {fits[0]}, or "
+                f"{here} to {fits[1]}."
             )
             detail += " Without reciprocity=strict, this counts as rounding." * bool(rounded[at])
             self.clashing += [Fault(here, detail), Fault(there, detail)]

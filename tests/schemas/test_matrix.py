@@ -42,7 +42,7 @@ def test_not_reciprocal_names_both_entries(api, pair):
 
 def test_not_reciprocal_gives_the_value_that_would_fit(api):
     problem = api.refused("not_reciprocal", "priorities", {"matrix": [[1, 2], ["1/3", 1]]})
-    assert "Make /matrix/1/0 1/2, or /matrix/0/1 3" in problem["detail"]
+    assert "Set /matrix/1/0 to 1/2, or /matrix/0/1 to 3" in problem["detail"]
     api.refused(
         "not_reciprocal", "priorities", {"matrix": [[1, 3], [0.33, 1]]}, reciprocity="strict"
     )
