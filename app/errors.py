@@ -131,7 +131,9 @@ def listing(texts: Sequence[str], most: int = 8) -> str:
 def nearest(name: str, valid: Iterable[str]) -> str:
     """Return a sentence that offers the valid name nearest to a wrong one."""
     names = list(valid)
-    matches = get_close_matches(name[:80].lower(), names[:1000], n=1, cutoff=0.0)
+    # Matching is cubic in the length of repetitive text, so it sees only the start of a few.
+    starts = {each[:24]: each for each in reversed(names[:300])}
+    matches = get_close_matches(name[:24].lower(), starts, n=1, cutoff=0.0)
     if not matches:
         return "None is expected here."
-    return f"Did you mean {quote(matches[0])}? Valid here: {listing(names, 16)}."
+    return f"Did you mean {quote(starts[matches[0]])}? Valid here: {listing(names, 16)}."

@@ -8,7 +8,7 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from fastapi.routing import APIRoute
 from starlette.concurrency import run_in_threadpool
-from starlette.responses import FileResponse
+from starlette.responses import HTMLResponse
 from starlette.staticfiles import StaticFiles
 
 from app.api import openapi
@@ -104,9 +104,11 @@ def add_probes(app: FastAPI, registry: Registry, metrics: Metrics) -> None:
 def add_page(app: FastAPI) -> None:
     app.mount("/static", StaticFiles(directory=_WEB), name="static")
 
+    html = (_WEB / "index.html").read_bytes()
+
     @app.get("/", include_in_schema=False)
     async def page(_: Request) -> Response:
-        return FileResponse(_WEB / "index.html", headers={"Content-Security-Policy": _PAGE_POLICY})
+        return HTMLResponse(html, headers={"Content-Security-Policy": _PAGE_POLICY})
 
 
 def _json(reply: object) -> Response:

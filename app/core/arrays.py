@@ -46,6 +46,11 @@ def power_of_two(size: float) -> float:
     return math.ldexp(1.0, math.frexp(size)[1] - 1) if size > 0 else 1.0
 
 
+def safe_unit(size: float) -> float:
+    """Return what to divide values of this size by, so that no square overflows or vanishes."""
+    return 1.0 if 1e-50 < size < 1e50 else power_of_two(size)
+
+
 def differences(scores: Floats) -> Floats:
     """Return f(v) = v1ᵀ − 1vᵀ, for one vector of scores or a stack of them."""
     return scores[..., :, None] - scores[..., None, :]

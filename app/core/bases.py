@@ -34,11 +34,13 @@ def consistent_page(n: int, product: InnerProduct | None, page: range, *, plain:
     k = np.arange(page.start + 1, page.stop + 1)
     if product is None:
         return Page(_generators(k, n), np.sqrt(2.0 * n * k * (k + 1)))
-    gram, lengths, largest = _generator_gram(product, page.stop)
     if plain:
-        squares = np.maximum(gram.diagonal()[page.start :], TINY)
-        norms = np.sqrt(squares) * lengths[page.start :] * product.unit
-        return Page(_generators(k, n), norms, ROUNDING * largest / float(squares.min()))
+        generators = _generators(k, n)
+        squares, sizes = product.normal_form(generators)
+        squares = np.maximum(squares, TINY)
+        error = ROUNDING * float((sizes / squares).max())
+        return Page(generators, np.sqrt(squares) * product.unit, error)
+    gram, lengths, largest = _generator_gram(product, page.stop)
     factor = Cholesky(gram)
     mix = factor.orthogonalizer(page.start) * lengths[page.start :, None] / lengths
     elements = np.zeros((len(k), n))

@@ -55,6 +55,10 @@ class Confidence(InnerProduct):
         np.fill_diagonal(block, 2 * self._laplacian.degrees[:size])
         return block
 
+    def normal_form(self, generators: Floats) -> tuple[Floats, Floats]:
+        sizes = 2 * np.square(generators) @ self._laplacian.degrees
+        return sizes - 2 * np.einsum("ki,ki->k", generators @ self.matrix, generators), sizes
+
     def weigh(self, matrix: Floats, rows: slice = slice(None)) -> Floats:
         return self.matrix[rows] * matrix[rows]
 

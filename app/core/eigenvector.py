@@ -11,14 +11,17 @@ from app.core.interrupt import checkpoint
 _TOLERANCE = 1e-13
 _POWER_ROUNDS = 60
 _SAFE_LOG = 50.0
+_TAME_LOG = 3.0
+_WIDE_GAP = 1e-2
 _BALANCING_STEPS = 2000
 
 
-def perron(residuals: Floats) -> tuple[Floats, Floats]:
+def perron(residuals: Floats) -> tuple[Floats, Floats, float]:
     """Return ln λ_max and the centred log eigenvector of exp(B_h), for each B_h of a stack.
 
     exp(B) is similar to exp(B_h), so it has the same λ_max, and its log eigenvector is v more.
     Working on B_h keeps entries near 1, and a consistent matrix needs a single step.
+    The third result is the largest error to expect in an eigenvector.
     """
     matrices = np.clip(residuals, -_SAFE_LOG, _SAFE_LOG)
     np.exp(matrices, out=matrices)
@@ -35,11 +38,28 @@ def perron(residuals: Floats) -> tuple[Floats, Floats]:
         if settled.all():
             break
     log_roots, shifts = np.log(ratios.mean(axis=0)), np.log(vectors[..., 0])
-    if peak(residuals) > _SAFE_LOG:
+    if (size := peak(residuals)) > _SAFE_LOG:
         settled &= np.abs(residuals).max(axis=(1, 2)) <= _SAFE_LOG
     for index in np.flatnonzero(~settled):
         log_roots[index], shifts[index] = _perron_by_balancing(residuals[index])
-    return log_roots, centred(shifts)
+    # Entries of one order of magnitude keep the second eigenvalue well below the first.
+    tame = size <= _TAME_LOG
+    wild = np.flatnonzero(False if tame else np.abs(residuals).max(axis=(1, 2)) > _TAME_LOG)
+    errors = (_error(residuals[k] - differences(shifts[k]) - log_roots[k]) for k in wild)
+    return log_roots, centred(shifts), max(errors, default=_TOLERANCE) * max(1.0, size)
+
+
+def _error(balanced: Floats) -> float:
+    """Equal row sums fix λ_max, but fix the vector only as far as the eigenvalues lie apart."""
+    stochastic = np.exp(np.minimum(balanced, 0.0))
+    gap = float(stochastic.min(axis=0).sum())  # Doeblin's bound, which takes no solve
+    if gap > _WIDE_GAP:
+        return _TOLERANCE / gap
+    try:
+        fundamental = np.linalg.inv(np.eye(len(balanced)) - stochastic + 1 / len(balanced))
+    except np.linalg.LinAlgError:
+        return np.inf
+    return _TOLERANCE * float(np.abs(fundamental).sum(axis=1).max())
 
 
 def _perron_by_balancing(residual: Floats) -> tuple[float, Floats]:

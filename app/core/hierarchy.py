@@ -7,27 +7,27 @@ import numpy as np
 
 from app.core.arrays import Floats, Indices
 from app.core.interrupt import checkpoint
+from app.core.ranking import softmax
 
 _TIE = 1e-12
 
 
 @dataclass(slots=True)
 class Node:
-    """Local priorities over some labels, each of which is a child node or a leaf."""
+    """Local scores over some labels, each of which is a child node or a leaf."""
 
-    priorities: Floats
+    scores: Floats
     leaves: Indices
     """The alternative that each label stands for; −1 where it has a child."""
     children: dict[int, "Node"]
 
-    def local(self, ideal: bool) -> Floats:
-        if ideal and not self.children:
-            return self.priorities / float(self.priorities.max())
-        return self.priorities
+    def _local_logs(self, ideal: bool) -> Floats:
+        logs = self.scores - float(self.scores.max())
+        return logs if ideal and not self.children else logs - float(np.log(np.exp(logs).sum()))
 
     def carried(self, weight: float, ideal: bool) -> list[Floats]:
         """Return, for this node and then all below it, what each label passes to the leaves."""
-        own = weight * self.local(ideal)
+        own: Floats = weight * np.exp(self._local_logs(ideal))
         found = [own]
         for label, child in self.children.items():
             below = child.carried(float(own[label]), ideal)
@@ -35,40 +35,49 @@ class Node:
             found += below
         return found
 
-    def totals(self, alternatives: int, ideal: bool) -> Floats:
-        """Return each alternative's sum, over its paths, of the products of local priorities."""
-        totals = np.zeros(alternatives)
-        for node, carried in zip(self._nodes(), self.carried(1.0, ideal), strict=True):
-            is_leaf = node.leaves >= 0
-            totals[node.leaves[is_leaf]] += carried[is_leaf]
-        return totals
+    def log_totals(self, ideal: bool) -> tuple[Indices, Floats]:
+        """Return the alternatives below, in order, with the logarithms of their totals.
 
-    def _nodes(self) -> Iterator["Node"]:
-        yield self
-        for child in self.children.values():
-            yield from child._nodes()
+        A total is the sum, over the paths, of the products of local priorities. As logarithms,
+        those too small for a double still have their order.
+        """
+        leaves, logs = map(np.concatenate, zip(*self._paths(0.0, ideal), strict=True))
+        alternatives, position = np.unique(leaves, return_inverse=True)
+        totals = np.full(len(alternatives), -np.inf)
+        np.logaddexp.at(totals, position, logs)
+        return alternatives, totals
+
+    def _paths(self, log_weight: float, ideal: bool) -> Iterator[tuple[Indices, Floats]]:
+        logs, is_leaf = log_weight + self._local_logs(ideal), self.leaves >= 0
+        yield self.leaves[is_leaf], logs[is_leaf]
+        for label, child in self.children.items():
+            yield from child._paths(float(logs[label]), ideal)
 
 
-def flips(root: Node, alternatives: int, ideal: bool) -> Iterator[tuple[float, int] | None]:
+def flips(root: Node, ideal: bool) -> Iterator[tuple[float, int] | None]:
     """Yield, for each top criterion, the nearest priority where the lead passes, and to whom.
 
     The other criteria keep their proportions, so every total is linear in that priority.
     """
     ideal = ideal and bool(root.children)  # on the root alone it only changes the scale
-    totals = root.totals(alternatives, ideal)
-    leader = int(totals.argmax())
-    for label, priority in enumerate(root.priorities.tolist()):
+    totals = np.exp(root.log_totals(ideal)[1])
+    order = np.argsort(-totals, kind="stable")
+    for label, priority in enumerate(softmax(root.scores).tolist()):
         checkpoint()
-        if label in root.children:
-            alone = root.children[label].totals(alternatives, ideal)
-        else:
-            alone = np.zeros(alternatives)
-            alone[root.leaves[label]] = 1.0
         if priority > 1 - _TIE:  # the others have no proportions to keep
             yield None
             continue
-        without = (totals - priority * alone) / (1 - priority)
-        yield _nearest_crossing(without[leader] - without, alone[leader] - alone, priority)
+        below, logs = root.leaves[label : label + 1], np.zeros(1)
+        if label in root.children:
+            below, logs = root.children[label].log_totals(ideal)
+        # Of the alternatives not below this criterion, only the best can ever lead.
+        rivals = np.union1d(below, order[: len(below) + 1])
+        alone = np.zeros(len(rivals))
+        alone[np.searchsorted(rivals, below)] = np.exp(logs)
+        without = (totals[rivals] - priority * alone) / (1 - priority)
+        leader = np.searchsorted(rivals, order[0])
+        flip = _nearest_crossing(without[leader] - without, alone[leader] - alone, priority)
+        yield flip and (flip[0], int(rivals[flip[1]]))
 
 
 def _nearest_crossing(lead_at_0: Floats, lead_at_1: Floats, now: float) -> tuple[float, int] | None:

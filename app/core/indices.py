@@ -34,6 +34,8 @@ class Consistency:
     index: Floats
     random_index: Floats
     ratio: Floats
+    error: float
+    """The largest to expect in `eigen_scores`."""
 
 
 def random_index(n: int, choice: RandomIndex, missing_pairs: Indices) -> Floats:
@@ -54,14 +56,14 @@ def consistency(
 ) -> Consistency:
     """Return Saaty's figures for a stack of unweighted projections."""
     n = scores.shape[-1]
-    log_roots, shifts = perron(residuals)
+    log_roots, shifts, error = perron(residuals)
     excess = np.exp(log_roots) - n
     excess[excess < 1e-13 * n] = 0.0  # λ_max ≥ n, and the rest is rounding
     index = excess / max(n - 1, 1)
     random = random_index(n, choice, missing_pairs)
     undefined = np.full(len(index), 0.0 if n <= 2 else np.nan)
     ratio = np.divide(index, random, out=undefined, where=random > 0)
-    return Consistency(scores + shifts, n + excess, index, random, ratio)
+    return Consistency(scores + shifts, n + excess, index, random, ratio, error)
 
 
 def consistency_of(plain: Projection, choice: RandomIndex) -> Consistency:

@@ -11,15 +11,17 @@ from functools import cached_property
 
 import numpy as np
 
-from app.core.arrays import Floats, Indices, Mask, largest_first, peak, power_of_two
+from app.core.arrays import TINY, Floats, Indices, Mask, largest_first, peak, power_of_two
 from app.core.completion import Completion
 from app.core.confidence import Confidence
-from app.core.inner_product import InnerProduct
+from app.core.inner_product import ROUNDING, InnerProduct
 from app.core.judgements import spare_pairs
 from app.core.projection import Projection, noise_floor, residuals
 from app.core.weights import Weights
 
 _COMPLETION_WORK = 5e7  # the n³ that a shortlist of completions may add up to
+_REFIT_WORK = 1e9
+_REFIT_ERROR = 1e-10
 _SHORTLIST = (5, 120)
 
 
@@ -60,17 +62,25 @@ class Influence:
         variances = _pair_variances(self._covariance) * np.triu(~self._judgements.known, 1)
         return [divmod(int(at), self._judgements.n) for at in largest_first(variances, count)]
 
-    def worst_judgements(self, count: int) -> tuple[list[Suspect], bool]:
-        """Return the pairs whose removal lowers ‖B_h‖² most, and whether all were examined."""
-        model, exhaustive = self._projection.model, True
+    def worst_judgements(self, count: int) -> tuple[list[Suspect], bool, float]:
+        """Return the pairs whose removal lowers ‖B_h‖² most.
+
+        Also whether all pairs were examined, and the relative error to expect.
+        """
+        model, exhaustive, error = self._projection.model, True, 0.0
         if isinstance(model, Completion):
             stiffness, excess, exhaustive = self._under_completion(model)
         else:
             stiffness, excess = self.stiffness_and_excess(self._projection.residual)
+            error = self._refit_dominant_pairs(stiffness, excess)
         logs = self._judgements.logs
         excess[np.abs(excess) <= noise_floor(logs)] = 0.0
         pairs = (divmod(int(at), len(logs)) for at in _by_drop(stiffness, excess, count))
-        return [Suspect(i, j, float(logs[i, j] - excess[i, j])) for i, j in pairs], exhaustive
+        return (
+            [Suspect(i, j, float(logs[i, j] - excess[i, j])) for i, j in pairs],
+            exhaustive,
+            error,
+        )
 
     def stiffness_and_excess(self, residual: Floats) -> tuple[Floats, Floats]:
         """Return both for every pair i < j; the excess is 0 for one that cannot be left out."""
@@ -93,6 +103,28 @@ class Influence:
         # With unit weights a bridge has resistance 1, and any other pair at most 1 − 1/n.
         resistance = 2 * _pair_variances(Confidence(known.astype(np.float64)).normal_inverse())
         return np.triu(known & (resistance < 1 - 0.5 / n))
+
+    def _refit_dominant_pairs(self, stiffness: Floats, excess: Floats) -> float:
+        """Really leave out the pairs that so dominate the fit that their stiffness cancels.
+
+        Return the error that remains, for those that are too many or under a full W.
+        """
+        model, n, variances = self._model, self._judgements.n, self._covariance.diagonal()
+        confidence = model.pair_confidence()
+        errors = np.square(2 * confidence) * (variances[:, None] + variances)
+        errors *= ROUNDING * self._removable / np.maximum(np.abs(stiffness), TINY)
+        errors[errors < _REFIT_ERROR] = 0.0
+        if not isinstance(model, Weights) or model.is_diagonal:
+            for at in largest_first(np.minimum(errors, 1.0), 1 + int(_REFIT_WORK / (n + 100) ** 3)):
+                (i, j), others = divmod(int(at), n), confidence * self._judgements.known_mask()
+                others[i, j] = others[j, i] = 0.0
+                without, ends = Confidence(others), np.zeros(n)
+                ends[i], ends[j] = 1.0, -1.0
+                scores, errors[i, j] = without.project(self._judgements.logs)
+                excess[i, j] = self._judgements.logs[i, j] - ends @ scores
+                variance = ends @ without.solve_normal(ends) / without.unit**2
+                stiffness[i, j] = 1 / (0.5 / confidence[i, j] + variance)
+        return float(errors.max())
 
     def _under_completion(self, completion: Completion) -> tuple[Floats, Floats, bool]:
         """Each pair costs a completion, so W's diagonal draws up a shortlist first."""

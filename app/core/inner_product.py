@@ -5,7 +5,16 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from app.core.arrays import EPSILON, Floats, Indices, centred, peak, power_of_two, row_blocks
+from app.core.arrays import (
+    EPSILON,
+    Floats,
+    Indices,
+    centred,
+    peak,
+    power_of_two,
+    row_blocks,
+    safe_unit,
+)
 
 # Condition estimates are from below, and rounding errors add up: allow a digit for both.
 ROUNDING = 10 * EPSILON
@@ -47,6 +56,10 @@ class InnerProduct(ABC):
         """Return G's leading block, up to terms that vanish on vectors of sum 0."""
 
     @abstractmethod
+    def normal_form(self, generators: Floats) -> tuple[Floats, Floats]:
+        """Return ‖f(y)‖² for each row y of sum 0, and the size of the terms that make it up."""
+
+    @abstractmethod
     def weigh(self, matrix: Floats, rows: slice = slice(None)) -> Floats:
         """Return those rows of XW, or of C∘X, so that ⟨X,Y⟩ = Σ weigh(X)∘Y."""
 
@@ -68,13 +81,13 @@ class InnerProduct(ABC):
 
     def norm(self, matrix: Floats) -> tuple[float, float]:
         """Return ‖X‖ in the scaled weights, and its relative error."""
-        size = power_of_two(peak(matrix))
-        scaled = matrix if 1e-50 < size < 1e50 else matrix / size
+        size = safe_unit(peak(matrix))
+        scaled = matrix if size == 1 else matrix / size
         square = sum(
             float(np.einsum("ij,ij", self.weigh(scaled, rows), scaled[rows]))
             for rows in row_blocks(self.n, self.n, _NORM_BLOCK)
         )
-        norm = math.sqrt(max(square, 0.0)) * (1.0 if scaled is matrix else size)
+        norm = math.sqrt(max(square, 0.0)) * size
         return norm, ROUNDING * self.cancellation(scaled, square)
 
     def normal_inverse(self) -> Floats:

@@ -25,16 +25,19 @@ _CLUSTER_SIZE = 32
 _MOST_CLUSTERS = 3000  # even a coarse graph that fills in wholly then takes about 100 MB
 
 
+def grounded(degrees: Floats) -> Floats:
+    """Double the largest degree: that pins its item at 0, and changes no difference of scores."""
+    is_ground = np.arange(degrees.shape[-1]) == degrees.argmax(axis=-1)[..., None]
+    return np.where(is_ground, 2 * degrees, degrees)
+
+
 class Laplacian(ABC):
     """The Laplacian of a connected graph. Tries Jacobi steps, then something stronger."""
 
     def __init__(self, degrees: Floats) -> None:
         self.degrees = degrees
         self._try_jacobi = len(degrees) > DIRECT_ITEMS
-        # Doubling one diagonal entry pins that item at 0, and changes no difference of scores.
-        self._ground = int(degrees.argmax())
-        self._grounded = degrees.copy()
-        self._grounded[self._ground] *= 2
+        self._grounded = grounded(degrees)
 
     def solve(self, load: Floats, tolerance: float = FULL_TOLERANCE) -> Floats:
         """Return the solution of sum 0, for a load of sum 0 or for each row of a matrix."""
@@ -113,7 +116,8 @@ class SparseLaplacian(Laplacian):
         These are its narrow stretches, such as chains and bands, and a forest of the strong
         pairs. Where the graph is wide, a coarse copy of it carries errors over long distances.
         """
-        hops = csgraph.dijkstra(self._adjacency, indices=[self._ground], unweighted=True)[0]
+        ground = int(self.degrees.argmax())
+        hops = csgraph.dijkstra(self._adjacency, indices=[ground], unweighted=True)[0]
         level = hops.astype(np.intp)
         thin = np.bincount(level)[level] <= _THIN_LEVEL  # few others are as far from the ground
         diagonal = sparse.diags_array(self._grounded)
@@ -121,7 +125,7 @@ class SparseLaplacian(Laplacian):
             return _factored(diagonal - self._adjacency)
         keep, forest = sparse.diags_array(thin.astype(np.float64)), self._strong_forest()
         kept = (keep @ self._adjacency @ keep).maximum(forest + forest.T).tocsr()
-        linked = np.union1d(np.flatnonzero(np.diff(kept.indptr)), [self._ground])
+        linked = np.union1d(np.flatnonzero(np.diff(kept.indptr)), [ground])
         solve_linked = _factored((diagonal - kept).tocsr()[linked][:, linked])
         cluster = self._clusters(int(level.max()))
         members = sparse.csr_array((np.ones(len(cluster)), (np.arange(len(cluster)), cluster)))

@@ -11,6 +11,7 @@ from app.core.errors import NotConvergedError
 from app.core.inner_product import ROUNDING
 from app.core.interrupt import checkpoint
 from app.core.judgements import DenseJudgements, components, pair_count
+from app.core.laplacian import grounded
 from app.core.projection import project
 from app.core.weights import Weights, identity
 
@@ -93,9 +94,7 @@ class Panel:
     def _laplacian_scores(self, judges: Mask, pair_confidence: Floats) -> Floats:
         laplacians = -pair_confidence * self.known[judges]
         loads = -np.einsum("kij,kij->ki", laplacians, self.logs[judges])
-        degrees = -laplacians.sum(axis=2)
-        degrees[np.arange(len(degrees)), degrees.argmax(axis=1)] *= 2  # pins that item at 0
-        laplacians[:, np.arange(self.n), np.arange(self.n)] = degrees
+        laplacians[:, np.arange(self.n), np.arange(self.n)] = grounded(-laplacians.sum(axis=2))
         try:
             solved = np.linalg.solve(laplacians, loads[..., None])
         except np.linalg.LinAlgError:

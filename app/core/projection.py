@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.core.arrays import TINY, Floats, differences, peak, power_of_two
+from app.core.arrays import TINY, Floats, differences, peak, safe_unit
 from app.core.completion import Completion
 from app.core.confidence import Confidence
 from app.core.inner_product import ROUNDING, InnerProduct
@@ -53,32 +53,37 @@ class Projection:
 
 def project(judgements: DenseJudgements, weights: Weights | None = None) -> Projection:
     """Project under the judgements' confidences if they have any, else under W, else I."""
-    if (unit := _unit(judgements)) != 1:
+    if (unit := safe_unit(judgements.magnitude)) != 1:
         scaled = project(replace(judgements, logs=judgements.logs / unit, magnitude=1.0), weights)
         scores, residual = scaled.scores * unit, scaled.residual * unit
         return Projection(judgements, scaled.product, scaled.model, scores, scaled.error, residual)
     judgements.require_connected()
     logs, known = judgements.logs, judgements.known
     product: InnerProduct
-    model: InnerProduct
+    model: InnerProduct | Completion
     if judgements.confidence is not None:
         product = model = Confidence(judgements.confidence)
     elif known is None:
         product = model = weights or identity(judgements.n)
-    elif weights is None:
-        product, model = identity(judgements.n), Confidence(known.astype(np.float64))
-    elif weights.is_diagonal:
-        product, model = weights, Confidence(weights.pair_confidence() * known)
+    elif weights is None or weights.is_diagonal:
+        product = weights or identity(judgements.n)
+        model = Confidence(product.pair_confidence() * known)
     else:
-        completion = Completion(weights, known)
-        if spare_pairs(judgements) == 0:
-            return replace(project(judgements), product=weights, model=completion)
-        scores, residual, error = completion.solve(logs)
-        return Projection(judgements, weights, completion, scores, error, residual)
-    # A tree is reproduced exactly whatever its weights, and equal ones lose no digits.
-    is_tree = known is not None and spare_pairs(judgements) == 0
-    solver = Confidence(known.astype(np.float64)) if known is not None and is_tree else model
+        product, model = weights, Completion(weights, known)
+    solver = (
+        Confidence(known.astype(np.float64))
+        if known is not None and _is_tree(judgements)
+        else model
+    )
+    if isinstance(solver, Completion):
+        scores, residual, error = solver.solve(logs)
+        return Projection(judgements, product, model, scores, error, residual)
     return Projection(judgements, product, model, *solver.project(logs))
+
+
+def _is_tree(judgements: Judgements) -> bool:
+    """A tree is reproduced exactly whatever its weights, and equal ones lose no digits."""
+    return spare_pairs(judgements) == 0
 
 
 def stays_sparse(judgements: Judgements, diagonal_weights: bool) -> bool:
@@ -98,11 +103,11 @@ def project_scores(judgements: Judgements, weights: Weights | None = None) -> tu
 
 def _project_sparse(pairs: SparseJudgements, weights: Weights | None) -> tuple[Floats, float]:
     pairs.require_connected()
-    n, first, second, unit = pairs.n, pairs.first, pairs.second, _unit(pairs)
+    n, first, second, unit = pairs.n, pairs.first, pairs.second, safe_unit(pairs.magnitude)
     logs, confidence = pairs.logs / unit, pairs.confidence
     if weights is not None:
         confidence = weights.diagonal[first] + weights.diagonal[second]
-    if confidence is None or spare_pairs(pairs) == 0:
+    if confidence is None or _is_tree(pairs):
         confidence = np.ones(len(logs))
     confidence = np.maximum(confidence / confidence.max(), TINY)
     laplacian = SparseLaplacian(n, first, second, confidence)
@@ -114,11 +119,6 @@ def _project_sparse(pairs: SparseJudgements, weights: Weights | None) -> tuple[F
 
     scores, error = refine(correction, n, peak(logs))
     return scores * unit, max(error, ROUNDING / float(confidence.min()))
-
-
-def _unit(judgements: Judgements) -> float:
-    """Return what to divide B by so that no square of it overflows or vanishes."""
-    return 1.0 if 1e-50 < judgements.magnitude < 1e50 else power_of_two(judgements.magnitude)
 
 
 def residuals(judgements: Judgements, scores: Floats) -> Floats:

@@ -78,6 +78,12 @@ class Weights(InnerProduct):
         np.fill_diagonal(block, block.diagonal() + self.total)
         return block
 
+    def normal_form(self, generators: Floats) -> tuple[Floats, Floats]:
+        squares = np.square(generators)
+        own = self.total * squares.sum(axis=1)
+        mixed = np.einsum("ki,ki->k", self.times(generators), generators)
+        return own + self.n * mixed, own + self.n * self.spectral_norm * squares.sum(axis=1)
+
     def weigh(self, matrix: Floats, rows: slice = slice(None)) -> Floats:
         return self.times(matrix[rows])
 

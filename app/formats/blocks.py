@@ -60,7 +60,8 @@ class BlockFinder:
         """Try a row as a header, and a column below it as the same labels."""
         free, grid = self._free, self._grid
         worded = np.count_nonzero(free[row + 1 : row + 3, column] == Kind.NUMBER) == 0
-        if not free[row + 1, column] or not (worded or _is_whole(grid.values[row + 1, column])):
+        cornered = free[row, column] <= Kind.TEXT or _is_whole(grid.values[row + 1, column])
+        if not free[row + 1, column] or not (worded or cornered):
             return None
         header = [text.casefold() for text in grid.row_texts(row)[column:]]
         if not any(key and key in header for key in self._stub_keys(row + 1, column, 2)):
@@ -71,7 +72,8 @@ class BlockFinder:
         labels = header[1 - shift :]
         shared = (set(labels) & set(stub)) - {""}
         if worded:
-            if len(shared) < min(2, len(labels)) or (free[row, column:] == Kind.TEXT).sum() == 0:
+            spelled = np.isin(free[row, column:], (Kind.TEXT, Kind.SPOILED)).any()  # months too
+            if len(shared) < min(2, len(labels)) or not spelled:
                 return None
         elif not self._numbers_are_labels(row, column, shift, labels, stub):
             return None
@@ -93,6 +95,8 @@ class BlockFinder:
         kinds = self._free[row, column + 1 - shift :]
         count = _run(kinds == Kind.NUMBER)
         same = set(labels[:count]) == set(stub[:count]) and len(set(labels[:count])) == count
+        if not all(map(_is_whole, self._grid.values[row, column + 1 - shift :][:count])):
+            same &= labels[:count] == stub[:count]  # in another order, 2 and 0.5 are judgements
         if shift:
             return count > 1 and same and count < len(kinds) and kinds[count] == Kind.EMPTY
         corner = self._free[row, column] != Kind.NUMBER or (
@@ -122,6 +126,7 @@ class BlockFinder:
         filled = any_in_rows(valued[band, left : left + width])
         top += int(filled.argmax())
         height = _run(filled[filled.argmax() :])
+        height, width = self._with_last_diagonal(top, left, height, width)
         if offset := self._numbered_edges(top, left, height, width):
             down, right = offset
             return self._take(top + down, left + right, left + right - 1, None, set(), offset)
@@ -130,10 +135,31 @@ class BlockFinder:
             return None
         return self._take(top, left, left - 1, None, set())
 
+    def _with_last_diagonal(self, top: int, left: int, height: int, width: int) -> tuple[int, int]:
+        """A triangle's last diagonal entry is alone in its line, so a typing error hides it."""
+        size = max(height, width)
+        corner = self._free[top : top + size, left : left + size]
+        if abs(height - width) != 1 or corner.shape != (size, size) or size < 3:
+            return height, width
+        line = corner[-1] if height < width else corner[:, -1]
+        if line[-1] != Kind.TEXT or line[:-1].any():
+            return height, width
+        corner[-1, -1] = Kind.SPOILED
+        return size, size
+
     def _pass_over(self, row: int, columns: slice) -> None:
         """Count a row's values as words: they may be a title's, or labels such as x and NA."""
         kinds = self._free[row, columns]
         kinds[kinds >= Kind.MARK] = Kind.TEXT
+
+    def _is_dated_title(self, row: int) -> bool:
+        """Tell whether a row, such as "Year, 2024", has a figure and stands apart."""
+        gaps = np.diff(self._grid.rows[max(row, 0) : row + 3])
+        return (
+            len(gaps) == 2
+            and gaps[0] > gaps[1]
+            and bool((self._grid.kinds[row] >= Kind.NUMBER).any())
+        )
 
     def _is_title(self, top: int, left: int, height: int, width: int) -> bool:
         kinds, values = self._free[top, left : left + width], self._grid.values[top, left:]
@@ -144,7 +170,7 @@ class BlockFinder:
         if self._nature is Nature.SYMMETRIC:
             starts_well = kinds[0] != Kind.TEXT
         gaps = np.diff(self._grid.rows[top : top + 3])
-        if figures == 1 and width > 1:
+        if figures == 1 and width > 1 and not (height == width and kinds.all()):
             below = self._free[top + 1 : top + height, left : left + width]
             tops_a_matrix = height == width + 1 and below.all()
             return not starts_well or bool(tops_a_matrix or gaps[0] > gaps[-1])
@@ -209,6 +235,8 @@ class BlockFinder:
         if shift is None:
             shift = int(left > 0 and bool(above[left - 1]) and not above[left + width - 1])
         header = above[left - shift : left - shift + width]
+        if not shared and not any(numbered) and self._is_dated_title(top - 1):
+            header = [""] * width
         stub = [stub_text(row) for row in range(top, top + height)]
         area = slice(top, top + height), slice(left, left + width)
         kinds, values = free[area], grid.values[area]

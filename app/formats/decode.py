@@ -119,7 +119,7 @@ class Decoder:
 
     def _sheets(self, file: File, options: FileOptions, name: str | None) -> list[Sheet]:
         if file.format is Format.WORKBOOK:
-            return read_workbook(file.data, options, name, self.limits)
+            return read_workbook(file.data, options, name, self.limits, self.report)
         if options.sheet:
             raise RefusalError(
                 "invalid_request", "A text file has no sheets. Remove `sheet`; `range` picks cells."

@@ -1,6 +1,5 @@
 """Recognises a long table, one comparison a line, and which column holds what."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
@@ -9,22 +8,11 @@ import numpy as np
 
 from app.errors import listing, refuse
 from app.formats.cells import Kind, read_cell, trim
+from app.formats.headings import is_versus, role_of, starts_like_number
 from app.formats.margins import Nature
 from app.formats.sheet import Sheet
 
 _HEAD_ROWS, _MOST_COLUMNS = 60, 60
-_ITEM = r"(?:item|criterion|criteria|alternative|alt|option|object|element|factor|label|name|id)"
-_ROLES = {
-    "first": rf"{_ITEM}?(?:a|i|x|first|left|from|row|source|winner){_ITEM}?|(?:{_ITEM}|var)1",
-    "second": (
-        rf"{_ITEM}?(?:b|j|y|second|right|to|col|column|target|loser){_ITEM}?|(?:{_ITEM}|var)2"
-    ),
-    "value": r"(?:log)?(?:value|val|ratio|judge?ment|score|rating|preference|intensity|rate)s?",
-    "confidence": r"confidence|conf|certainty|reliability|weight",
-    "judge": r"(?:judge|respondent|expert|rater|participant|user|voter|evaluator|dm)(?:id|name)?",
-    "importance": r"(?:judge)?importance|judgeweight",
-}
-_PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,17 +25,16 @@ class Columns:
     confidence: int | None = None
     judge: int | None = None
     importance: int | None = None
+    direction: int | None = None
+    """A column that says which of the two items is the greater."""
     width: int = 0
     """The columns that the table accounts for; a number just beyond them is a fault."""
     named: bool = False
     """Whether the header was recognised by its words, and so is surely no comparison."""
+    names_items: bool = False
+    """Whether even the items' columns have known headings, such as a and b."""
     unread: int | None = None
-    """A column of numbers that has no role."""
-
-
-def role_of(heading: str) -> str | None:
-    word = re.sub(r"[\W_]", "", heading[:40].casefold())
-    return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(word)), None)
+    """A column that has no role."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +50,18 @@ class _Row:
 
     def kind(self, column: int) -> Kind:
         return self.kinds[column] if column < len(self.kinds) else Kind.EMPTY
+
+    @property
+    def is_all_words(self) -> bool:
+        return all(
+            self.is_word(at) and not starts_like_number(self.texts[at]) for at in self.filled
+        )
+
+    def text(self, column: int) -> str:
+        return self.texts[column] if column < len(self.texts) else ""
+
+    def has_value(self, column: int) -> bool:
+        return self.kind(column) >= Kind.MARK or starts_like_number(self.text(column))
 
     def is_word(self, column: int) -> bool:
         kind = self.kind(column)
@@ -82,7 +81,9 @@ def find_columns(sheet: Sheet, *, forced: bool) -> Columns | None:
         rows.append(_Row(number, texts, kinds, values))
     rows = [row for row in rows if len(row.filled) >= 3]
     for at, header in enumerate(rows[:10]):
-        if all(map(header.is_word, header.filled)) and (
+        if sum(map(is_versus, header.texts)) > 1:  # one judge a row
+            return None
+        if header.is_all_words and (
             columns := _by_header(sheet, header, rows[at + 1 :], forced=forced)
         ):
             return columns
@@ -94,60 +95,95 @@ def _mostly_words(rows: list[_Row], *columns: int) -> bool:
 
 
 def _by_header(sheet: Sheet, header: _Row, data: list[_Row], *, forced: bool) -> Columns | None:
-    roles: dict[str, int] = {}
-    for column in header.filled:
-        roles.setdefault(role_of(header.texts[column]) or f"other {column}", column)
-    for stand_in in "importance", "confidence":  # a lone "weight" is the judgement itself
-        if "value" not in roles and stand_in in roles:
-            roles["value"] = roles.pop(stand_in)
-    if "first" not in roles or "second" not in roles:
+    roles = _roles(header)
+    names_items = {"first", "second"} <= roles.keys()
+    if not names_items:
         taken = {roles.get(role) for role in ("value", "confidence", "judge", "importance")}
         items = [at for at in header.filled if at not in taken]
-        items = (
-            items if forced and len(items) == 2 else [c for c in items if _mostly_words(data, c)]
-        )
+        if not forced or len(items) != 2:
+            items = [at for at in items if _mostly_words(data, at)]
         if len(items) != 2 or _heads_a_matrix(header, data):
             return None
         roles = {role: at for role, at in roles.items() if at not in items}
         roles["first"], roles["second"] = items
-    elif not forced and _is_square_of_ratios(header, data):
+    first, second = roles["first"], roles["second"]
+    worded = _mostly_words(data, first, second)
+    if not (forced or worded) and (_heads_a_matrix(header, data) or _starts_a_matrix(header, data)):
         return None
-    others = [at for role, at in roles.items() if role.startswith("other")]
-    figures = [at for at in others if any(row.kind(at) is Kind.NUMBER for row in data)]
+    spare = [at for at in header.filled if at not in roles.values()]
+    direction = next(
+        (at for at in spare if _gives_direction(at, first, second, header, data)), None
+    )
+    spare = [at for at in spare if at != direction and role_of(header.texts[at]) != "remark"]
+    if "judge" not in roles and (
+        named := [at for at in spare if header.texts[at].lower() == "name"]
+    ):
+        roles["judge"] = named[0]
     if "value" not in roles:
-        if not forced and not _mostly_words(data, roles["first"], roles["second"]):
+        if not (forced or worded) or (value := _value_column(sheet, header, data, spare)) is None:
             return None
-        if len(figures) > 1:
-            place = sheet.place(header.number, figures[0])
-            raise refuse(
-                "ambiguous_table",
-                place,
-                f"Any of the columns {listing([header.texts[at] for at in figures])}, from "
-                f"{place}, could hold the judgements. Name them value, confidence or judge.",
-            )
-        if not figures:
-            return None
-        roles["value"] = figures.pop()
+        roles["value"] = value
     return Columns(
         header.number + 1,
-        roles["first"],
-        roles["second"],
+        first,
+        second,
         roles["value"],
         roles.get("confidence"),
         roles.get("judge"),
         roles.get("importance"),
+        direction,
         width=header.filled[-1] + 1,
         named=role_of(header.texts[roles["value"]]) is not None,
-        unread=figures[0] if figures else None,
+        names_items=names_items,
+        unread=next((at for at in spare if at not in roles.values()), None),
     )
 
 
-def _is_square_of_ratios(header: _Row, data: list[_Row]) -> bool:
+def _roles(header: _Row) -> dict[str, int]:
+    """Return the column of each role that the header names."""
+    roles = {role_of(header.texts[at]) or "": at for at in reversed(header.filled)}
+    if {"winner", "loser"} <= roles.keys():
+        roles["first"], roles["second"] = roles["winner"], roles["loser"]
+    for stand_in in "importance", "confidence":  # a lone "weight" is the judgement itself
+        if "value" not in roles and stand_in in roles:
+            roles["value"] = roles.pop(stand_in)
+    wanted = "first", "second", "value", "confidence", "judge", "importance"
+    return {role: at for role, at in roles.items() if role in wanted}
+
+
+def _value_column(sheet: Sheet, header: _Row, data: list[_Row], spare: list[int]) -> int | None:
+    figures = [at for at in spare if any(row.kind(at) is Kind.NUMBER for row in data)]
+    if len(figures) > 1:
+        place = sheet.place(header.number, figures[0])
+        raise refuse(
+            "ambiguous_table",
+            place,
+            f"Any of the columns {listing([header.texts[at] for at in figures])}, from {place}, "
+            "could hold the judgements. Name them value, confidence or judge.",
+        )
+    return figures[0] if figures else None
+
+
+def side_named(text: str, first: str, second: str) -> int | None:
+    """Return which item of a line a cell names, 0 or 1: by its label, or as A or B."""
+    if text.casefold() in (items := (first.casefold(), second.casefold())):
+        return items.index(text.casefold())
+    return {"first": 0, "second": 1}.get(role_of(text) or "")
+
+
+def _gives_direction(at: int, first: int, second: int, header: _Row, data: list[_Row]) -> bool:
+    sides = [side_named(row.text(at), row.text(first), row.text(second)) for row in data]
+    is_named = role_of(header.texts[at]) == "winner"
+    return is_named or (role_of(header.texts[at]) is None and 2 * sides.count(None) < len(sides))
+
+
+def _starts_a_matrix(header: _Row, data: list[_Row]) -> bool:
     """Tell a matrix of items named A, B and Weight from a list whose items are numbered."""
-    if len(data) != len(header.filled) or any(row.filled != header.filled for row in data):
+    left = header.filled[0]
+    corner = [row.values[left : left + 2] for row in data[:2]]
+    if [len(row) for row in corner] != [2, 2]:
         return False
-    values = np.array([[row.values[at] for at in header.filled] for row in data])
-    return bool(Nature.RATIOS.mirrors(values, values.T).all())
+    return bool(Nature.RATIOS.mirrors(np.array(corner), np.array(corner).T).all())
 
 
 def _heads_a_matrix(header: _Row, data: list[_Row]) -> bool:
@@ -171,7 +207,7 @@ def _by_position(rows: list[_Row], *, forced: bool) -> Columns | None:
     if judge is None and figures:
         judge = figures.pop(0)
     unread = figures[0] if figures else None
-    start = next((row for row in data if row.kind(filled[2]) >= Kind.MARK), data[0]).number
+    start = next((row for row in rows if row.has_value(filled[2])), data[0]).number
     first, second, value = filled[:3]
     return Columns(
         start, first, second, value, confidence, judge, width=filled[-1] + 1, unread=unread

@@ -11,8 +11,8 @@ from app.core.arrays import Floats, Indices
 from app.document import Index, Numbers, Pairs
 from app.errors import Place, quote, refuse
 from app.formats.cells import Kind, explain_cell, read_cell, read_cells, trim
-from app.formats.long_columns import Columns
-from app.formats.margins import is_summary
+from app.formats.headings import is_summary
+from app.formats.long_columns import Columns, side_named
 from app.formats.sheet import Sheet
 from app.report import Report
 from app.schemas.limits import require_list_size
@@ -73,6 +73,8 @@ class _Reader:
         for numbers, rows, items in self._batches():
             lines.append(numbers)
             ends.append(np.fromiter(map(self.items.__getitem__, items), np.intp, len(items)))
+            if columns.direction is not None:
+                self._put_greater_first(ends[-1].reshape(-1, 2), numbers, rows, columns.direction)
             for column in numeric:
                 texts = list(map(itemgetter(column), rows))
                 figures[column].append(np.array(read_cells(texts, self._sheet.notation)[1]))
@@ -105,6 +107,21 @@ class _Reader:
             )
             raise refuse("invalid_entry", place, f"{place} is empty. Name the judge on every line.")
         return LongTable(pairs, self._judges.labels, judge_of, optional(columns.importance))
+
+    def _put_greater_first(
+        self, ends: Indices, numbers: Indices, rows: list[list[str]], column: int
+    ) -> None:
+        """Turn the lines whose `column` says that the second item is the greater."""
+        columns, labels = self._columns, self.items.labels
+        for pair, number, row in zip(ends, numbers, rows, strict=True):
+            side = side_named(trim(row[column]), labels[pair[0]], labels[pair[1]])
+            value = read_cell(row[columns.value], self._sheet.notation)[1]
+            if side == 1:
+                pair[:] = pair[1], pair[0]
+            elif side is None and value not in {0, 1} and np.isfinite(value):
+                place = self._sheet.place(number, column)
+                detail = f"{place} does not say which item is the greater. Write its label, A or B."
+                raise refuse("invalid_entry", place, detail)
 
     def _batches(self) -> Iterator[tuple[Indices, list[list[str]], list[str]]]:
         """Yield the numbers, cells and items (first, second, first, …) of the lines of data."""

@@ -4,7 +4,6 @@ A row or column is left out only on evidence that it is something else. Lacking 
 and a faulty matrix is an error, never a smaller matrix.
 """
 
-import re
 from dataclasses import dataclass
 from enum import Enum, IntEnum
 
@@ -12,16 +11,8 @@ import numpy as np
 
 from app.core.arrays import Floats, Indices, Mask
 from app.formats.cells import Kind
+from app.formats.headings import is_summary, is_total
 
-_TOTAL = re.compile(
-    r"(?:grand |row |col\w* |sub)?(?:total\w?|sums?|summe|suma|somme|somma|soma|gesamt|jumlah"
-    r"|toplam|razem|итого|сумма|合計|合计|합계|σ|∑)\b.*"
-)
-_SUMMARY = re.compile(
-    r".*\b(?:weights?|priorit\w+|eigen\w*|vector|mean|geomean|average|product|root|rank\w*|scores?"
-    r"|normali[sz]ed|lambda\w*|λ\w*|consistency|gewicht\w*|poids|pesos?|pesi|bobot|wag[ai]|вес"
-    r"|权重|重み|notes?|comments?|remarks?)\b.*|w|wi|gm|pv|c\.?i\.?|c\.?r\.?|r\.?i\.?|%"
-)
 _ROUGHLY = 0.051
 _NEAR_THE_EDGE = 8  # summaries known by their numbers alone are sought this far in
 
@@ -46,14 +37,6 @@ class Nature(Enum):
         if self is not Nature.SYMMETRIC:
             unit |= (values == self.value) | (values == 0)
         return unit
-
-
-def is_total(name: str) -> bool:
-    return _TOTAL.fullmatch(name.casefold()) is not None
-
-
-def is_summary(name: str) -> bool:
-    return is_total(name) or _SUMMARY.fullmatch(name[:80].casefold()) is not None
 
 
 class _Evidence(IntEnum):
@@ -94,7 +77,11 @@ def _ends_before(k: int, rows: Side, columns: Side, nature: Nature, *, by_number
     unit = bool(nature.is_unit(rows.kinds[k, k : k + 1], rows.values[k, k : k + 1])[0])
     name = columns.names[k]
     if name and name in rows.names and name not in columns.names[:k]:
-        return is_total(name) and not unit
+        return (
+            is_total(name)
+            and not unit
+            and _summarises(rows.values[k, :k], rows.values[:k, :k], nature)
+        )
     if is_summary(name) and is_summary(rows.names[k]):
         return True
     by_numbers &= nature is Nature.RATIOS

@@ -10,7 +10,8 @@ from app.formats import cells
 from app.formats.blocks import Block, BlockFinder
 from app.formats.cells import Kind
 from app.formats.grid import Grid
-from app.formats.margins import Nature, is_summary
+from app.formats.headings import is_summary
+from app.formats.margins import Nature
 from app.report import Report
 
 

@@ -3,9 +3,10 @@
 import csv
 import io
 import re
+import sys
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice
 
@@ -70,6 +71,7 @@ class Sheet:
     area: Area | None = None
     name: str | None = None
     file: str | None = None
+    lacks_corner: bool = False
 
     @classmethod
     def from_text(cls, text: str, decimal: Decimal, area: Area | None, file: str | None) -> "Sheet":
@@ -87,10 +89,35 @@ class Sheet:
         # An odd quote would swallow the rest of the file, unless the reader is strict.
         strict = '"' in self.text and self.text.count('"') % 2 == 1
         rows = _split(_lines(self.text), self.delimiter, strict=strict)
+        if self.lacks_corner:
+            rows = chain([["", *next(rows)]], rows)
         if self.area:
             columns = slice(self.area.columns.start, self.area.columns.stop)
             rows = (row[columns] for row in islice(rows, self.area.rows.start, self.area.rows.stop))
         return rows
+
+    def with_corner(self, *, named_rows: bool) -> "Sheet":
+        """Line the header up with its columns, if R wrote it: one cell short, over row names.
+
+        Row names are 1, 2, 3…, or with `named_rows` any words.
+        """
+        header, *rows = list(islice(self.rows(), _HEAD_LINES)) or [[]]
+        if (
+            self.area
+            or not rows
+            or not all(header)
+            or {len(row) for row in rows} != {len(header) + 1}
+        ):
+            return self
+        names = [row[0] for row in rows]
+        numbered = names == [str(k + 1) for k in range(len(rows))]
+        worded = named_rows and all(read_cell(name, cells.POINT)[0] is Kind.TEXT for name in names)
+        shifted = (numbered or worded) and all(row[-1] for row in rows)
+        return replace(self, lacks_corner=True) if shifted else self
+
+    def first_rows(self, count: int) -> "Sheet":
+        area = self.area or Area(range(count), range(sys.maxsize))
+        return replace(self, area=Area(area.rows[:count], area.columns))
 
     def place(self, row: int, column: int) -> Place:
         return Place(cell=cell_name(*self._absolute(row, column)), sheet=self.name, file=self.file)

@@ -1,6 +1,5 @@
 """Reads the tables that hold several judges: a judge column, or one judge a row."""
 
-import re
 from collections import Counter
 
 import numpy as np
@@ -10,15 +9,12 @@ from app.document import Document, JudgeTable, Numbers, Pairs
 from app.errors import owner_name, refuse
 from app.formats.cells import Kind
 from app.formats.grid import Grid
-from app.formats.long_columns import role_of
+from app.formats.headings import pairs_in, role_of, starts_like_number, statistics_at_end
 from app.formats.long_table import LongTable, Numbering
 from app.report import Report
 from app.schemas.limits import require_judges
 from app.settings import Settings
 
-_VERSUS = re.compile(r"(.+?)[\s_.]+(?:vs\.?|versus)[\s_.]+(.+)", re.I | re.S)
-_SLASH = re.compile(r"([^/]+)/([^/]+)")
-_SUMMARY_ROW = re.compile(r"total|sum|average|median|(?:geo\w*\.? ?|arithmetic )?mean", re.I)
 _HEADER_ROWS = 10
 
 
@@ -55,25 +51,24 @@ def judges_of_wide_table(grid: Grid, limits: Settings, report: Report) -> Docume
     """Read one judge a row, under headings such as A/B or A vs B; None for any other table."""
     for top in range(min(len(grid.rows) - 1, _HEADER_ROWS)):
         header = grid.row_texts(top)
-        pairs = {
-            column: (match[1], match[2])
-            for column, text in enumerate(header)
-            if grid.kinds[top, column] <= Kind.TEXT or _is_numbered_pair(header, grid, top)
-            if (match := _VERSUS.fullmatch(text[:2000]) or _SLASH.fullmatch(text[:2000]))
-            if (grid.kinds[top + 1 :, column] != Kind.TEXT).mean() >= 0.5
+        # 1/2, 1/3 and 2/3 are headings too, after one for the judge.
+        numbered = role_of(header[0]) == "judge"
+        worded = {
+            at: text
+            for at, text in enumerate(header)
+            if numbered or grid.kinds[top, at] == Kind.TEXT
         }
-        mentions = Counter(item.strip() for pair in pairs.values() for item in pair)
+        pairs = pairs_in(worded)
+        mentions = Counter(item for pair in pairs.values() for item in pair)
+        for at, (a, b) in list(pairs.items()):  # such as Role/Department
+            if mentions[a] == mentions[b] == 1 and (grid.kinds[top + 1 :, at] <= Kind.TEXT).all():
+                del pairs[at]
         # The labels of a matrix may hold a slash too, but then they also head its rows.
         heads_rows = bool(set(grid.row_texts(top + 1)) & {header[at] for at in pairs})
         lone_pair = len(pairs) == 1 and len(header) <= 3 and grid.kinds[top, 0] == Kind.TEXT
         if (lone_pair or max(mentions.values(), default=0) > 1) and not heads_rows:
             return _read_judges(grid, top, pairs, limits, report)
     return None
-
-
-def _is_numbered_pair(header: list[str], grid: Grid, top: int) -> bool:
-    """Tell whether 1/2, 1/3, 2/3 are headings, as they are after a heading for the judge."""
-    return role_of(header[0]) == "judge" and grid.kinds[top, 0] == Kind.TEXT
 
 
 def _read_judges(
@@ -84,14 +79,22 @@ def _read_judges(
     others = [column for column in range(len(header)) if column not in pairs]
     roles = {role_of(header[at]): at for at in reversed(others)}
     weight = roles.get("importance", roles.get("confidence"))
-    naming = roles.get("judge", next((at for at in others if at != weight), None))
-    answered = any_in_rows(grid.kinds[:, columns] >= Kind.MARK)
+    named = [at for at in others if header[at].lower() == "name"] + [
+        at for at in others if at != weight
+    ]
+    naming = roles.get("judge", named[0] if named else None)
+    answered = any_in_rows(grid.kinds[:, columns] > Kind.EMPTY)
+    if columns[0] == 0:  # a note under the table stands in this column too
+        for row in np.flatnonzero(
+            ~any_in_rows(grid.kinds[:, 1:] > 0) & (grid.kinds[:, 0] == Kind.TEXT)
+        ):
+            answered[row] = starts_like_number(grid.text(int(row), 0))
     rows = [row for row in range(top + 1, len(grid.rows)) if answered[row]]
     require_judges(len(rows), limits)
-    names = {row: "" if naming is None else grid.text(row, naming) for row in rows}
+    names = ["" if naming is None else grid.text(row, naming) for row in rows]
+    del rows[len(rows) - statistics_at_end(names) :]
     left_out = grid.kinds == Kind.NUMBER
     left_out[top] = False
-    rows = [row for row in rows if not _SUMMARY_ROW.fullmatch(names[row])]
     left_out[np.ix_(rows, [*columns, *(at for at in (naming, weight) if at is not None)])] = False
     if left_out.any():
         place = grid.place(*divmod(int(left_out.argmax()), left_out.shape[1]))
@@ -115,9 +118,11 @@ def _read_judges(
         None,
         lambda at, _side: grid.place(top, columns[at % width]),
     )
-    named, each = [names[row] or None for row in rows], np.arange(count)
+    judges, each = [name or None for name in names[:count]], np.arange(count)
     weights = None
     if weight is not None:
         weights = table.reindexed(table.values[:, weight], lambda at: (at[0], weight))
-    importance = _importance(weights, each, named)
-    return {"judges": JudgeTable(named, importance, pairs=everyone, pair_judges=each.repeat(width))}
+    importance = _importance(weights, each, judges)
+    return {
+        "judges": JudgeTable(judges, importance, pairs=everyone, pair_judges=each.repeat(width))
+    }

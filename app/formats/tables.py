@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
 from app.document import Document, JudgeTable, Numbers
 from app.errors import Fault, Place, RefusalError, quote
 from app.formats.cells import Kind
@@ -12,7 +14,7 @@ from app.formats.long_columns import find_columns
 from app.formats.long_table import LongTable, read_long_table
 from app.formats.margins import Nature
 from app.formats.matrix_table import MatrixTable, hollow_matrix, matrix_tables
-from app.formats.plain_table import read_rectangle, read_vector
+from app.formats.plain_table import Rectangle
 from app.formats.sheet import Sheet
 from app.formats.survey import judges_of_long_table, judges_of_wide_table
 from app.report import Report
@@ -65,14 +67,15 @@ class TableReader:
 
     def symmetric(self, kind: WeightsKind | None) -> Numbers:
         """Read W, its diagonal, samples or confidences. With no `kind`, the shape decides."""
-        grids = [grid for grid in map(Grid, self._sheets) if (grid.kinds >= Kind.NUMBER).any()]
         found: list[_Candidate] = []
-        for grid in grids:
-            vector = read_vector(grid) if kind in {None, "diagonal"} else None
-            if vector is not None:
-                found.append(_Candidate(_whole(grid.sheet), partial(_itself, vector)))
+        for grid in map(Grid, self._sheets):
+            if not np.isin(grid.kinds, (Kind.NUMBER, Kind.AMBIGUOUS)).any():
+                continue
+            rectangle, place = Rectangle(grid), _whole(grid.sheet)
+            if kind in {None, "diagonal"} and rectangle.is_vector:
+                found.append(_Candidate(place, partial(rectangle.vector, self._report)))
             elif kind in {"samples", "diagonal"}:
-                found.append(_Candidate(_whole(grid.sheet), partial(read_rectangle, grid)))
+                found.append(_Candidate(place, partial(rectangle.table, self._report)))
             else:
                 found += self._matrices_on(grid, Nature.SYMMETRIC)
         table = self._read_only(found)
@@ -82,11 +85,12 @@ class TableReader:
     def _judges_on(self, sheet: Sheet, options: MatrixOptions) -> Document | None:
         found = self._long_table_on(sheet, options)
         if not found:
-            grid = Grid(sheet)
+            grid = Grid(sheet.with_corner(named_rows=True))
             if options.layout != "matrix" and (
                 survey := judges_of_wide_table(grid, self._limits, self._report)
             ):
                 return survey
+            grid = grid if grid.sheet is sheet else Grid(sheet)
             if not (found := self._matrices_on(grid, _nature(options))):
                 return None
         table = self._read_only(found)
@@ -103,10 +107,23 @@ class TableReader:
     def _long_table_on(self, sheet: Sheet, options: MatrixOptions) -> list[_Candidate]:
         if options.layout == "matrix":
             return []
-        if not (columns := find_columns(sheet, forced=options.layout == "pairs")):
+        sheet, forced = sheet.with_corner(named_rows=False), options.layout == "pairs"
+        if not (columns := find_columns(sheet, forced=forced)):
             return []
         read = partial(read_long_table, sheet, columns, self._limits, self._report)
-        return [_Candidate(_whole(sheet), read)]
+        found = [_Candidate(_whole(sheet), read)]
+        if forced or columns.start < 3:
+            return found
+        # Under a matrix, three columns are its results or its legend, unless surely a list.
+        above = matrix_tables(Grid(sheet.first_rows(columns.start - 1)), _nature(options))
+        if not (matrices := [self._candidate(table) for table in above if table.looks_right()]):
+            return found
+        if not columns.names_items:
+            return []
+        found[0].place = sheet.span(
+            columns.start - 1, 0, sum(1 for _ in sheet.rows()) - 1, columns.width - 1
+        )
+        return matrices + found
 
     def _matrices_on(self, grid: Grid, nature: Nature) -> list[_Candidate]:
         if (hollow := hollow_matrix(grid)) is not None:

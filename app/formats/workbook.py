@@ -11,9 +11,10 @@ import sys
 import zipfile
 from pathlib import Path
 
-from app.errors import RefusalError, nearest, quote, too_large
+from app.errors import RefusalError, listing, nearest, quote, too_large
 from app.formats import workbook_child
 from app.formats.sheet import Area, Sheet
+from app.report import Report
 from app.schemas.options import FileOptions
 from app.settings import Settings
 
@@ -45,9 +46,9 @@ def memory_needed(data: memoryview, limits: Settings) -> int:
 
 
 def read_workbook(
-    data: memoryview, options: FileOptions, file: str | None, limits: Settings
+    data: memoryview, options: FileOptions, file: str | None, limits: Settings, report: Report
 ) -> list[Sheet]:
-    """Return every worksheet, or the one that `sheet` names."""
+    """Return every visible worksheet, or the one that `sheet` names."""
     area = Area.parse(options.range) if options.range else None
     job = json.dumps({"memory": memory_needed(data, limits), "sheet": (options.sheet or "")[:200]})
     command = [sys.executable, "-P", str(Path(workbook_child.__file__)), job]
@@ -69,6 +70,11 @@ def read_workbook(
             "invalid_request",
             f"The workbook has no sheet {quote(options.sheet or '')}. "
             + nearest(options.sheet or "", result["names"]),
+        )
+    if result["hidden"] and not options.sheet:
+        hidden = listing(result["hidden"])
+        report.warn(
+            "ignored_cells", f"Hidden sheets are read only if `sheet` names them: {hidden}."
         )
     return [Sheet(text, "\t", options.decimal, area, name, file) for name, text in result["sheets"]]
 

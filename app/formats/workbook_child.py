@@ -64,20 +64,22 @@ def _repeats_too_far(data: bytes) -> bool:
 
 
 def _convert(data: bytes, wanted: str) -> dict[str, object]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     names = [s.name for s in workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
     alike = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
+    hidden = [s.name for s in workbook.sheets_metadata if s.visible != SheetVisibleEnum.Visible]
+    shown = [name for name in names if name not in hidden]
     sheets = []
-    for name in [wanted] if wanted in names else alike if wanted else names:
+    for name in [wanted] if wanted in names else alike if wanted else shown:
         rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
         table = io.StringIO()
         csv.writer(table, delimiter="\t", lineterminator="\n").writerows(
             [_text(value).replace("\r", "") for value in row] for row in rows
         )
         sheets.append((name, table.getvalue()))
-    return {"names": names, "sheets": sheets}
+    return {"names": names, "hidden": hidden, "sheets": sheets}
 
 
 def main() -> None:

@@ -43,6 +43,9 @@ def read_comparisons(
     pairs: Pairs, n: int, options: ScaleOptions, report: Report
 ) -> SparseJudgements:
     """Return distinct pairs: repeats are averaged by confidence, and their confidences add."""
+    if options.reciprocity == "any":
+        detail = "reciprocity=any needs a complete matrix; in a list, b against a is a repeat."
+        raise RefusalError("invalid_request", f"{detail} Send a matrix, or remove the option.")
     additive = options.scale == "additive"
     seen = _observations(pairs, additive, report)
     keys = seen.first * n + seen.second

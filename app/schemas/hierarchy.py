@@ -22,10 +22,11 @@ from app.schemas.options import HierarchyOptions
 
 @dataclass(slots=True)
 class Given:
-    """Local priorities that were stated, not judged. They sum to 1."""
+    """Local priorities that were stated, not judged."""
 
     items: Items
-    priorities: Floats
+    scores: Floats
+    """Their logarithms, with −∞ for 0."""
 
 
 @dataclass(slots=True)
@@ -101,8 +102,7 @@ class Node(Judged):
             detail = "`priorities` must be one number for each label, not all 0."
             raise refuse("invalid_request", numbers.locate(()), detail)
         require_entries(numbers, np.isfinite(values) & (values >= 0), "A priority is 0 or more.")
-        scaled = values / values.max()
-        return Given(items_of(numbers, len(values), self.labels, context), scaled / scaled.sum())
+        return Given(items_of(numbers, len(values), self.labels, context), np.log(values))
 
     def _positions_of_children(self, labels: list[str], context: Context) -> list[int]:
         unused = {label: at for at, label in enumerate(labels)} if self.children else {}

@@ -25,7 +25,7 @@ def basis(space: Space, options: BasisOptions, service: Service) -> Task[BasisRe
     width = {"matrix": n * n, "vector": pair_count(n), "generator": n}[options.representation]
     limit = options.limit or max(1, _DEFAULT_NUMBERS // width)
     page = range(min(options.offset, dimension), min(options.offset + limit, dimension))
-    needs_gram = weighted and (consistent or options.form != "plain")
+    needs_gram = weighted and options.form != "plain"
     if needs_gram and not consistent:
         page = _within_limit(page, options, service.limits.max_basis_elements)
 

@@ -136,6 +136,7 @@ class _Examination:
     def _add_indices(self, reply: DiagnosisReply, plain: Projection) -> None:
         consistency = indices.consistency_of(plain, self._options.random_index)
         ratio = consistency_ratio(consistency, self._report)[0]
+        note_error(consistency.error, self._report)
         reply["eigenvector"] = softmax(consistency.eigen_scores[0])
         reply["lambda_max"] = defined(consistency.lambda_max[0])
         reply["consistency_index"] = defined(consistency.index[0])
@@ -153,7 +154,8 @@ class _Examination:
     def _add_influence(self, reply: DiagnosisReply, influence: Influence) -> None:
         top, labels = self._options.top, self._labels
         logs = self._problem.judgements.dense().logs
-        suspects, exhaustive = influence.worst_judgements(top)
+        suspects, exhaustive, error = influence.worst_judgements(top)
+        note_error(error, self._report)
         reply["standard_errors"] = influence.standard_errors()
         reply["worst_judgements"] = [
             self._suggestion(s.first, s.second, float(logs[s.first, s.second]), s.implied)

@@ -102,7 +102,7 @@ def _own_figures(
     )
     scores = plain
     if options.method == "eigenvector":
-        scores = consistency.eigen_scores
+        scores, error = consistency.eigen_scores, max(error, consistency.error)
     elif weights is not None or panel.confidence:
         scores, error = panel.scores(weights, use_confidence=True)
     note_error(error, report)

@@ -19,20 +19,23 @@ from app.schemas.replies import HierarchyReply, NodeReply, Sensitivity
 from app.service.context import Service
 from app.service.diagnosis import consistency_ratio, defined
 from app.service.group import merged_judgements, survey_memory
-from app.service.ranking import EIGENVECTOR_MATRICES, planned, scores_by
+from app.service.ranking import EIGENVECTOR_MATRICES, planned, priorities_of, scores_by
 from app.service.task import Task, explained, notices
 
 _BYTES_PER_NODE = 4096
-_BYTES_PER_LABEL = 256
+_BYTES_PER_LABEL = 800
+_CHARACTERS_PER_NUMBER = 20
 
 
 def hierarchy(tree: Tree, options: HierarchyOptions, service: Service) -> Task[HierarchyReply]:
     tasks = []
     for node in tree.nodes():
         with inside(node_owner(node.path)):
-            tasks.append(_local_priorities(node, options, service))
+            tasks.append(_local_scores(node, options, service))
     labels = sum(len(node.source.items.labels) for node in tree.nodes())
-    memory = max(task.memory for task in tasks) + _BYTES_PER_NODE * len(tasks)
+    # Each node repeats the names above it, so the reply can be far longer than the request.
+    text = sum(len(name) for node in tree.nodes() for name in node.path)
+    memory = max(task.memory for task in tasks) + _BYTES_PER_NODE * len(tasks) + text
 
     def run() -> HierarchyReply:
         results = []
@@ -42,16 +45,21 @@ def hierarchy(tree: Tree, options: HierarchyOptions, service: Service) -> Task[H
                 results.append(task.run())
         return _synthesis(tree, results, options.synthesis == "ideal", service.report)
 
-    return Task(run, memory + _BYTES_PER_LABEL * labels, 4 * labels, slow=True)
+    return Task(
+        run,
+        memory + _BYTES_PER_LABEL * labels,
+        4 * labels + text // _CHARACTERS_PER_NUMBER,
+        slow=True,
+    )
 
 
-def _local_priorities(
+def _local_scores(
     node: Tree, options: HierarchyOptions, service: Service
 ) -> Task[tuple[Floats, float | None]]:
-    """Plan one node's priorities and consistency ratio."""
+    """Plan one node's scores and consistency ratio."""
     source, report = node.source, service.report
     if isinstance(source, Given):
-        return Task(lambda: (source.priorities, None), 0)
+        return Task(lambda: (source.scores, None), 0)
     sent = source.weights_id if isinstance(source, Survey) else source.weights
     plan = service.registry.plan(sent, source.items, report)
 
@@ -64,7 +72,7 @@ def _local_priorities(
         with explained(source.items.labels):
             scores = scores_by(options.method, judgements, weights, report)
             figures = indices.consistency_of(indices.unweighted(judgements), options.random_index)
-        return softmax(scores), defined(consistency_ratio(figures, report)[0])
+        return scores, defined(consistency_ratio(figures, report)[0])
 
     if isinstance(source, Survey):
         return Task(run, survey_memory(source, plan))
@@ -75,25 +83,25 @@ def _synthesis(
     tree: Tree, results: list[tuple[Floats, float | None]], ideal: bool, report: Report
 ) -> HierarchyReply:
     alternatives: dict[str, int] = {}
-    root = _build(tree, (priorities for priorities, _ in results), alternatives)
+    root = _build(tree, (scores for scores, _ in results), alternatives)
     labels = list(alternatives)
     check_labels(labels, Place(""), report)
     _check_leaves(tree, report)
-    totals = root.totals(len(labels), ideal)
-    whole = float(totals.sum())
+    log_totals = root.log_totals(ideal)[1]
+    whole = float(np.exp(log_totals).sum())
     nodes: list[NodeReply] = [
         {
             "path": node.path,
             "labels": node.source.items.labels,
-            "local_priorities": priorities,
+            "local_priorities": softmax(scores),
             "global_priorities": carried / whole,
             "consistency_ratio": ratio,
         }
-        for node, (priorities, ratio), carried in zip(
+        for node, (scores, ratio), carried in zip(
             tree.nodes(), results, root.carried(1.0, ideal), strict=True
         )
     ]
-    criteria = tree.source.items.labels, root.priorities.tolist(), flips(root, len(labels), ideal)
+    criteria = tree.source.items.labels, softmax(root.scores).tolist(), flips(root, ideal)
     sensitivity: list[Sensitivity] = [
         {
             "name": name,
@@ -105,22 +113,22 @@ def _synthesis(
     ]
     return {
         "labels": labels,
-        "priorities": totals / whole,
-        "ranks": ranks(np.log(totals)),
+        "priorities": priorities_of(log_totals, report),
+        "ranks": ranks(log_totals),
         "nodes": nodes,
         "sensitivity": sensitivity,
         "warnings": notices(report),
     }
 
 
-def _build(tree: Tree, priorities: Iterator[Floats], alternatives: dict[str, int]) -> Node:
+def _build(tree: Tree, scores: Iterator[Floats], alternatives: dict[str, int]) -> Node:
     """Return the core's tree, numbering the leaves as they first appear."""
     leaves = [
         -1 if at in tree.children else alternatives.setdefault(label, len(alternatives))
         for at, label in enumerate(tree.source.items.labels)
     ]
-    own = next(priorities)
-    children = {at: _build(child, priorities, alternatives) for at, child in tree.children.items()}
+    own = next(scores)
+    children = {at: _build(child, scores, alternatives) for at, child in tree.children.items()}
     return Node(own, np.array(leaves), children)
 
 

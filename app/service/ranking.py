@@ -107,26 +107,31 @@ def scores_by(
 ) -> Floats:
     if method == "eigenvector":
         plain = unweighted(judgements.dense())
-        scores: Floats = plain.scores + perron(plain.residual[None])[1][0]
-        error = plain.error
+        _, shifts, eigen_error = perron(plain.residual[None])
+        scores: Floats = plain.scores + shifts[0]
+        error = max(plain.error, eigen_error)
     else:
         scores, error = project_scores(judgements, weights)
     note_error(error, report)
     return scores
 
 
-def scored(labels: list[str], scores: Floats, report: Report) -> Scored:
-    """Return the start of a reply. Call it last: it carries the warnings given so far."""
+def priorities_of(scores: Floats, report: Report) -> Floats:
     shares = softmax(scores)
-    if shares.min() < _SMALLEST_NORMAL:
+    if shares.min() < _SMALLEST_NORMAL and np.isfinite(scores[shares < _SMALLEST_NORMAL]).any():
         report.warn(
             "underflow",
             "Some priorities are too small for a double, and are 0 or imprecise. The scores and "
             "ranks are right.",
         )
+    return shares
+
+
+def scored(labels: list[str], scores: Floats, report: Report) -> Scored:
+    """Return the start of a reply. Call it last: it carries the warnings given so far."""
     return {
         "labels": labels,
-        "priorities": shares,
+        "priorities": priorities_of(scores, report),
         "scores": scores,
         "ranks": ranks(scores),
         "warnings": notices(report),

@@ -42,7 +42,7 @@ def note_error(error: float, report: Report) -> None:
         report.warn(
             "ill_conditioned",
             f"Rounding may leave only {digits} digits of the answer right, because W is nearly "
-            "singular or the weights span many orders of magnitude. Narrow their range.",
+            "singular, or weights or contradictions span many orders of magnitude.",
         )
 
 

@@ -60,6 +60,14 @@ def test_a_large_weighted_basis_stays_orthogonal(api, rng):
     close((basis @ W + W @ basis).sum(axis=2), 0)
 
 
+def test_a_far_plain_page_under_w_takes_little_memory(fresh):
+    options = {"form": "plain", "representation": "generator", "offset": 9998}
+    reply = fresh(memory_bytes="16MB").ok(
+        "basis", {"n": 10_000, "weights": [2] * 10_000}, **options
+    )
+    close(reply["norms"], [(2 * 2 * 10_000 * 9999 * 10_000) ** 0.5], 1e-6)
+
+
 def test_default_page_holds_a_million_numbers(api):
     assert api.ok("basis", {"n": 400})["next_offset"] == 6
 

@@ -135,6 +135,26 @@ def test_worst_judgements_against_leaving_each_out(api, rng, kind, share):
     assert sorted(map(pair_of, reply["worst_judgements"])) == list(map(tuple, spare))
 
 
+@pytest.mark.parametrize("heavy", [1e3, 1e6, 1e9, 1e12])
+def test_a_wrong_pair_that_dominates_the_fit(api, heavy):
+    A = ref.reciprocal([4, 1, 1, 1, 1, 1])
+    for fields in (
+        {"confidence": np.abs(ref.skew([heavy, 1, 1, 1, 1, 1]))},
+        {"weights": [heavy, 1, 1, 1]},
+    ):
+        worst = api.ok("diagnosis", {"matrix": A, **fields})["worst_judgements"][0]
+        assert pair_of(worst) == (0, 1)
+        close(worst["suggested"], 1, 1e-9)
+
+
+@pytest.mark.parametrize(("size", "doubtful"), [(9, False), (1e12, True), (1e100, True)])
+def test_an_eigenvector_that_rounding_cannot_fix_is_flagged(api, size, doubtful):
+    B = np.kron(np.eye(2), ref.skew(np.log(size) * np.array([1, -1, 1])))
+    B[0, 3], B[3, 0] = 2, -2
+    reply = api.ok("priorities", {"matrix": np.exp(B)}, method="eigenvector")
+    assert warnings_of(reply) == ["ill_conditioned"] * doubtful
+
+
 def test_triads_and_cycles_against_a_triple_loop(api, rng):
     B = ref.with_gaps(rng, ref.random_skew(rng, 9), 0.2)
     reply = api.ok("diagnosis", {"matrix": np.exp(B)}, top=7)

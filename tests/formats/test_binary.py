@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import tracemalloc
 import zipfile
 
@@ -150,6 +151,7 @@ def test_a_form_with_w(api, weights):
     "weights",
     [
         "4,3,2,5",
+        "weight,item\n5,d\n4,a\n3,b\n2,c",
         "4\n3\n2\n5",
         "item,weight\nd,5\na,4\nb,3\nc,2",
         "b;a;c;d\n3,0;4,0;2,0;5,0",
@@ -161,6 +163,32 @@ def test_a_form_with_a_diagonal(api, weights):
     close(
         reply["scores"], ref.least_squares(ref.skew(ref.EXAMPLE_UPPER), np.diag([4.0, 3, 2, 5]))[0]
     )
+
+
+@pytest.mark.parametrize(
+    ("code", "cell", "text"),
+    [
+        ("invalid_entry", "B3", "P,1\nQ,2\nR,three"),
+        ("invalid_entry", "B1", "P,1x\nQ,2\nR,3"),
+        ("invalid_entry", "C2", "P,Q,R\n1,2,three"),
+        ("invalid_entry", "A3", "1\n2\n3x"),
+        ("label_mismatch", "A2", "P,1\n,2\nR,3"),
+    ],
+)
+def test_a_fault_at_the_end_of_a_diagonal(api, code, cell, text):
+    assert places_of(api.refused(code, "weights", text)) == [cell]
+
+
+def test_years_label_a_diagonal(api):
+    assert api.ok("weights", ",w\n2022,9\n2021,2")["labels"] == ["2022", "2021"]
+
+
+def test_a_hidden_sheet_is_no_judge(api):
+    book = openpyxl.load_workbook(io.BytesIO(xlsx(Ann=A.tolist(), Template=[[1] * 3] * 3)))
+    book["Template"].sheet_state = "hidden"
+    reply = api.ok("group", saved(book.save))
+    assert [judge["name"] for judge in reply["judges"]] == ["Ann"]
+    assert '"Template"' in reply["warnings"][0]["detail"]
 
 
 def test_a_form_with_labelled_confidences_for_a_list(api):
@@ -193,10 +221,14 @@ def test_faults_in_a_form(api):
         api.refused("malformed_body", "priorities", body, headers={"Content-Type": content_type})
 
 
-@pytest.mark.parametrize("header", ["g1,g2,g3", ",g1,g2,g3", "sample,g1,g2,g3"])
+@pytest.mark.parametrize(
+    "header", ["g1,g2,g3", ",g1,g2,g3", "Unnamed: 0,g1,g2,g3", "Date,g1,g2,g3"]
+)
 def test_samples_in_a_table(api, header):
     X = np.array([[1, 2, 4], [3, 5, 4], [2, 9, 1], [0, 1, 7.5]])
     rows = [[k + 1] * (header.count(",") - 2) + row for k, row in enumerate(X.tolist())]
     text = "\n".join([header, *(",".join(map(str, row)) for row in rows)])
+    if header.startswith("Date"):
+        text = re.sub(r"\n(\d)", r"\n2020-01-0\1", text) + "\nMean,1.5,4.25,4.1"
     expected = api.ok("weights", {"samples": X, "labels": ["g1", "g2", "g3"], "shrinkage": 0.5})
     assert api.ok("weights", text, kind="samples", shrinkage=0.5)["id"] == expected["id"]

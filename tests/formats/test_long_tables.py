@@ -28,6 +28,10 @@ LINES = "A,B,2\nC,A,1/3\nB,C,4\n"
         LINES.replace(",", " "),
         "A;B;2,0\nC;A;0,3333333333\nB;C;4,0",
         "A,B,\n" + LINES,
+        '"a","b","value"\n"1","A","B",2\n"2","C","A",1/3\n"3","B","C",4',
+        "Criterion A,Criterion B,More important,Intensity\nA,B,A,2\nC,A,A,3\nC,B,B,4",
+        "left,right,which,value\nA,B,left,2\nC,A,right,3\nC,B,right,4",
+        "worse,better,ratio\nB,A,2\nC,A,3\nC,B,4",
     ],
 )
 def test_layouts(api, text):
@@ -61,6 +65,8 @@ def test_what_is_left_out_is_said(api):
         ("invalid_entry", "C1", "A,B,two\nC,A,1/3\nB,C,4"),
         ("invalid_entry", "C4", LINES + "A,D,3-Jan"),
         ("invalid_entry", "C4", LINES + "A,D,-2"),
+        ("invalid_entry", "C1", "P,Q,3x\n" + LINES),
+        ("invalid_entry", "C3", "a,b,winner,value\nP,Q,P,2\nP,R,Q,3"),
         ("invalid_entry", "B4", LINES + "A,,2"),
         ("invalid_entry", "D4", LINES + "A,D,0,5"),
         ("invalid_entry", "A4", LINES + '"A,D,2\nB",D,3'),
@@ -78,6 +84,10 @@ SURVEYS = {
     "long": LONG,
     "wide": "Respondent,A/B,A/C,B/C\nAnn,2,3,4\nBo,5,1,1/2",
     "wide with vs": "Survey\nday;expert;A vs B;A vs. C;C VS B\nMon;Ann;2;3;0,25\nTue;Bo;5;1;2",
+    "long, by name": LONG.replace("judge", "Name"),
+    "wide, from R": '"A/B","A/C","B/C"\n"Ann",2,3,4\n"Bo",5,1,0.5',
+    "wide, from a form": "Time,Name,Q [A vs B],Q [A vs C],Q [B vs C]\nt,Ann,2,3,4\nt,Bo,5,1,.5",
+    "wide, as questions": "id,1. Rate A vs B?,2. Rate A vs C?,Rate B vs C\nAnn,2,3,4\nBo,5,1,.5",
     "sheets": xlsx(
         Notes=[["Read me"]],
         Ann=[ABC, *ANN.tolist()],
@@ -97,7 +107,9 @@ def test_survey_layouts(api, layout):
 
 
 def test_importance_and_gaps_in_a_survey(api):
-    reply = api.ok("group", "name,importance,A/B,B/C\nAnn,3,16,2\nBo,1,1,\nMean,,4,2")
+    reply = api.ok(
+        "group", "name,importance,A/B,B/C\nAnn,3,16,2\nBo,1,1,\nAverage:,,4,2\nStd dev,,1,1"
+    )
     close([reply["matrix"][0][1], reply["matrix"][1][2]], [8, 2])
     assert warnings_of(reply) == ["ignored_cells"]
 
@@ -106,6 +118,18 @@ def test_a_survey_names_the_judge_and_the_cell(api):
     problem = api.refused("invalid_entry", "group", "id,A/B,B/C\nAnn,2,2\nBo,3,3-Jan")
     assert places_of(problem) == ["C3"]
     assert problem["detail"].startswith('In judge "Bo": ')
+
+
+@pytest.mark.parametrize(
+    ("cell", "text"),
+    [
+        ("D2", "Name,A vs B,A vs C,B vs C\nAnn,3,5,nine"),
+        ("C2", "A vs B,A vs C,B vs C\n3,5,9x"),
+        ("B3", "Name,A vs B,B vs C\nAnn,3,5\nBo,3 (moderate),5 (strong)"),
+    ],
+)
+def test_an_answer_in_words_is_not_dropped(api, cell, text):
+    assert places_of(api.refused("invalid_entry", "group", text))[0] == cell
 
 
 def test_a_survey_of_several_matrices_lists_their_items(api):

@@ -124,6 +124,7 @@ def test_layouts(api, layout):
         ["a|1", "b|2", "c|3"],
         ["Plan 1", "Plan 2", "Plan 3"],
         ["a", "b", "c"],
+        ["Speed", "Safety", "Total cost"],
         ["EUR/USD", "EUR/GBP", "USD/JPY"],
     ],
 )
@@ -140,6 +141,30 @@ def test_labels_that_look_like_something_else(api, labels):
 @pytest.mark.parametrize("header", ["", "A,B,Weight\n"])
 def test_an_item_that_equals_the_sum_of_the_others_is_no_total(api, header):
     close(api.ok("priorities", header + "1,1,.5\n1,1,.5\n2,2,1")["priorities"], [0.25, 0.25, 0.5])
+
+
+@pytest.mark.parametrize(
+    "labels", [["10%", "20%", "30%"], ["1.1", "1.2", "1.3"], ["Jan-24", "Feb-24", "Mar-24"]]
+)
+def test_labels_that_are_fractions_or_months(api, labels):
+    check(api, LABELLED.translate(dict(zip(b"ABC", labels, strict=True))), labels)
+
+
+@pytest.mark.parametrize("last", ["Total", "Total cost", "Product quality", "Weight"])
+def test_an_item_named_like_a_summary_is_never_dropped(api, last):
+    text, labels = LABELLED.replace("C", last), ["A", "B", last]
+    header, *rows = text.splitlines()
+    check(api, "\n".join([header, *rows[::-1]]), labels)
+    check(api, text.replace(",1,", ",,").replace(",1\n", ",\n"), labels)
+    assert places_of(api.refused("invalid_entry", "priorities", text.replace(",1\n", ",2\n"))) == [
+        "D4"
+    ]
+    api.refused("label_mismatch", "priorities", text.replace(f"\n{last}", f"\n{last[:-1]}"))
+    assert api.ok("weights", f",A,B,{last}\nA,4,1,1\nB,1,5,1\n{last},1,1,6")["n"] == 3
+
+
+def test_a_blank_diagonal_does_not_make_labels_of_judgements(api):
+    assert api.ok("priorities", "Survey\n,2,.5\n.5,,3\n2,1/3,")["labels"] == NUMBERED
 
 
 def test_rows_named_otherwise_than_the_columns(api):
@@ -172,6 +197,16 @@ MARGINS = {
     "an export": ("sep=,\nExport,2024-06-27\n3\nA,B,C\n" + BARE + ".517,.359,.124\n3.1,0.1", ABC),
     "size on the first line": ("3\n" + BARE, NUMBERED),
     "a normalised copy": (LABELLED + "\n,A,B,C\nA,.55,.62,.38\nB,.27,.31,.5\nC,.18,.08,.13", ABC),
+    "items that look like a list's columns": (
+        ",A,B,C,Weight\nA,1,2,3,.52\nB,1/2,1,4,.36\nC,1/3,1/4,1,.12",
+        ABC,
+    ),
+    "results below": (LABELLED + "\nGoal,Criterion,Weight\nCar,A,.52\nCar,B,.36\nCar,C,.12", ABC),
+    "a legend below": (
+        LABELLED + "\nIntensity,Meaning,Why\n1,Equal,Same\n3,Moderate,Slightly",
+        ABC,
+    ),
+    "a dated title": ("Survey,of,2024\n\n" + BARE, NUMBERED),
     "the same matrix twice": (LABELLED + "\n" + LABELLED, ABC),
 }
 
@@ -194,6 +229,9 @@ def test_numbers_around_the_matrix_are_passed_over(api, layout):
         ("invalid_entry", "C4", LABELLED.replace("1/4", "TRUE")),
         ("invalid_entry", "B1", "1,1_0\n,1"),
         ("invalid_entry", "B1", "1,inf\n,1"),
+        ("invalid_entry", "C3", "1,,\n3,1,\n5,2,l"),
+        ("invalid_entry", "C3", "1,3,5\n,1,2\n,,l"),
+        ("invalid_entry", "A1", "l,5\n0.2,1"),
         ("not_reciprocal", "A2", "1,2,3\n2,1,4\n3,4,1"),
         ("not_square", "A1:C2", "1,2,3\n1/2,1,4"),
         ("not_square", "A1:B3", "1,2\n1/2,1\n1/3,1/4"),
@@ -249,6 +287,7 @@ def test_an_unsettled_mark_is_refused(api, text):
     ("text", "ranges"),
     [
         (LABELLED + "\nSecond\n,X,Y\nX,1,5\nY,1/5,1", ["A1:D4", "A7:C9"]),
+        (LABELLED + "\na,b,value\nX,Y,5", ["A1:D4", "A6:C7"]),
         (BARE + "\n1,5\n1/5,1", ["A1:C3", "A5:B6"]),
         ("1,2,3,,1,5\n1/2,1,4,,1/5,1\n1/3,1/4,1", ["A1:C3", "E1:F2"]),
     ],

@@ -91,6 +91,7 @@ def test_the_additive_scale(api):
 
 
 def test_any_needs_a_complete_matrix(api):
+    api.refused("invalid_request", "priorities", "A,B,2\nB,A,0.4", reciprocity="any")
     body = {"matrix": [[1, 2], [None, 1]]}
     assert places_of(api.refused("invalid_entry", "priorities", body, reciprocity="any")) == [
         "/matrix/1/0"

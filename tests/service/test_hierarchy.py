@@ -71,6 +71,20 @@ def test_a_node_takes_the_method_and_its_own_w(api, rng):
     )
 
 
+def test_ranks_survive_underflow(api):
+    reply = api.ok("hierarchy", {"matrix": ref.skew([800, 900, 100])}, scale="additive")
+    assert (reply["ranks"], warnings_of(reply)) == ([1, 2, 3], ["underflow"])
+    reply = api.ok("hierarchy", {"priorities": [0, 1, 0]})
+    assert (reply["priorities"], reply["ranks"], reply["warnings"]) == ([0, 1, 0], [2, 1, 2], [])
+
+
+def test_long_paths_count_toward_the_reply(fresh):
+    tree = node(
+        "x" * 1000, map(str, range(50)), [1] * 50, *(node(str(k), "A", [1]) for k in range(50))
+    )
+    fresh(max_reply_numbers=2000).refused("too_large", "hierarchy", tree)
+
+
 def test_a_misspelt_leaf_is_noticed(api):
     tree = node("G", "AB", [1, 1], node("A", ["X", "Tea"], [1, 2]), node("B", ["X", "Tae"], [1, 2]))
     reply = api.ok("hierarchy", tree)
