@@ -235,7 +235,7 @@ class BlockFinder:
         if shift is None:
             shift = int(left > 0 and bool(above[left - 1]) and not above[left + width - 1])
         header = above[left - shift : left - shift + width]
-        if not shared and not any(numbered) and self._is_dated_title(top - 1):
+        if not shared and not numbered[0] and self._is_dated_title(top - 1):
             header = [""] * width
         stub = [stub_text(row) for row in range(top, top + height)]
         area = slice(top, top + height), slice(left, left + width)

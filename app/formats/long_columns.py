@@ -4,12 +4,9 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import islice
 
-import numpy as np
-
 from app.errors import listing, refuse
 from app.formats.cells import Kind, read_cell, trim
 from app.formats.headings import is_versus, role_of, starts_like_number
-from app.formats.margins import Nature
 from app.formats.sheet import Sheet
 
 _HEAD_ROWS, _MOST_COLUMNS = 60, 60
@@ -79,8 +76,11 @@ def find_columns(sheet: Sheet, *, forced: bool) -> Columns | None:
         texts = [trim(text) for text in cells[:_MOST_COLUMNS]]
         kinds, values = zip(*(read_cell(text, sheet.notation) for text in texts), strict=True)
         rows.append(_Row(number, texts, kinds, values))
+    stubs = {row.texts[row.filled[0]].casefold() for row in rows if 0 < len(row.filled) < 3}
     rows = [row for row in rows if len(row.filled) >= 3]
     for at, header in enumerate(rows[:10]):
+        if len(stubs & {header.texts[at].casefold() for at in header.filled[1:]}) > 1:
+            return None  # the short rows of a triangle
         if sum(map(is_versus, header.texts)) > 1:  # one judge a row
             return None
         if header.is_all_words and (
@@ -108,7 +108,7 @@ def _by_header(sheet: Sheet, header: _Row, data: list[_Row], *, forced: bool) ->
         roles["first"], roles["second"] = items
     first, second = roles["first"], roles["second"]
     worded = _mostly_words(data, first, second)
-    if not (forced or worded) and (_heads_a_matrix(header, data) or _starts_a_matrix(header, data)):
+    if not (forced or worded or _items_are_ids(header, data, first, second)):
         return None
     spare = [at for at in header.filled if at not in roles.values()]
     direction = next(
@@ -177,13 +177,12 @@ def _gives_direction(at: int, first: int, second: int, header: _Row, data: list[
     return is_named or (role_of(header.texts[at]) is None and 2 * sides.count(None) < len(sides))
 
 
-def _starts_a_matrix(header: _Row, data: list[_Row]) -> bool:
-    """Tell a matrix of items named A, B and Weight from a list whose items are numbered."""
-    left = header.filled[0]
-    corner = [row.values[left : left + 2] for row in data[:2]]
-    if [len(row) for row in corner] != [2, 2]:
+def _items_are_ids(header: _Row, data: list[_Row], first: int, second: int) -> bool:
+    """Tell a list of numbered items from a matrix of items named A, B and Weight."""
+    ids = [all(row.text(at).isdigit() or row.is_word(at) for at in (first, second)) for row in data]
+    if ids.count(False) > len(ids) // 10 or _heads_a_matrix(header, data):
         return False
-    return bool(Nature.RATIOS.mirrors(np.array(corner), np.array(corner).T).all())
+    return [(row.text(first), row.text(second)) for row in data[:2]] != [("1", "1")] * 2
 
 
 def _heads_a_matrix(header: _Row, data: list[_Row]) -> bool:

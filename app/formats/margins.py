@@ -93,11 +93,13 @@ def _ends_before(k: int, rows: Side, columns: Side, nature: Nature, *, by_number
     mirrored = nature.mirrors(row[facing], column[facing]).mean() if facing.any() else 0.0
     if weaker is _Evidence.STRONG:
         # Column sums are near the reciprocals of the priorities, so totals mirror roughly too.
-        return bool(mirrored < 1) or (is_total(rows.names[k]) and not unit)
+        lacks_diagonal = rows.kinds[k, k] == Kind.EMPTY != rows.kinds[0, 0]
+        return bool(mirrored < 1 or lacks_diagonal) or (is_total(rows.names[k]) and not unit)
     if mirrored >= 0.5:
         return False
     set_off = stronger is _Evidence.STRONG or rows.is_apart(k) or columns.is_apart(k)
-    return weaker is _Evidence.WEAK and set_off and not unit
+    mistyped = rows.kinds[k, k] in {Kind.SPOILED, Kind.TEXT} and not rows.is_apart(k)
+    return weaker is _Evidence.WEAK and set_off and not unit and not mistyped
 
 
 def _evidence(side: Side, k: int, nature: Nature, *, by_numbers: bool) -> _Evidence:

@@ -163,6 +163,10 @@ def test_an_item_named_like_a_summary_is_never_dropped(api, last):
     assert api.ok("weights", f",A,B,{last}\nA,4,1,1\nB,1,5,1\n{last},1,1,6")["n"] == 3
 
 
+def test_totals_that_mirror_the_weights_are_no_item(api):
+    close(api.ok("priorities", "1,3,.75\n1/3,1,.25\n1.333,4")["priorities"], [0.75, 0.25])
+
+
 def test_a_blank_diagonal_does_not_make_labels_of_judgements(api):
     assert api.ok("priorities", "Survey\n,2,.5\n.5,,3\n2,1/3,")["labels"] == NUMBERED
 
@@ -231,6 +235,9 @@ def test_numbers_around_the_matrix_are_passed_over(api, layout):
         ("invalid_entry", "B1", "1,inf\n,1"),
         ("invalid_entry", "C3", "1,,\n3,1,\n5,2,l"),
         ("invalid_entry", "C3", "1,3,5\n,1,2\n,,l"),
+        ("invalid_entry", "C3", "-,,\n1,-,\n1,1,3-Jan"),
+        ("invalid_entry", "B4", "Criteria,A,B,C\nA,,,\nB,1,,\nC,l,3,"),
+        ("invalid_entry", "A3", "A,B,C,Weight\n1,2,3,.52\n-2,1,4,.36\n1/3,1/4,1,.12"),
         ("invalid_entry", "A1", "l,5\n0.2,1"),
         ("not_reciprocal", "A2", "1,2,3\n2,1,4\n3,4,1"),
         ("not_square", "A1:C2", "1,2,3\n1/2,1,4"),
