@@ -12,7 +12,7 @@ import uvicorn
 from pydantic import ValidationError
 
 from app import __version__
-from app.machine import cpu_limit
+from app.machine import cpu_limit, tune_allocator
 from app.settings import PREFIX, Settings
 
 _THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
@@ -71,6 +71,7 @@ def _serve(host: str, port: int, workers: int | None) -> None:
 
 def start_worker() -> object:
     """Return the application, in a process tuned for it."""
+    tune_allocator()
     from app.main import create_app
 
     app = create_app()

@@ -1,11 +1,15 @@
-"""The memory and processors that this process may really use, in a container too."""
+"""The memory and processors that this process may use, in a container too."""
 
+import ctypes
 import math
 import os
+import platform
 from collections.abc import Iterator
 from pathlib import Path
 
 _ASSUMED_MEMORY = 8 << 30  # where the system does not say
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8
+_ALLOCATOR = {_M_ARENA_MAX: 1, _M_MMAP_THRESHOLD: 32 << 20, _M_TRIM_THRESHOLD: 64 << 20}
 
 
 def memory_limit(root: Path = Path("/")) -> int:
@@ -31,6 +35,18 @@ def cpu_limit(root: Path = Path("/")) -> int:
         if len(words) == 2 and words[0].isdigit():
             limits.append(max(1, math.floor(int(words[0]) / int(words[1]))))
     return min(limits)
+
+
+def tune_allocator() -> None:
+    """Make glibc keep freed blocks for reuse, since page faults are dear, but in one heap.
+
+    By default each thread has a heap of its own, and together they hold hundreds of megabytes
+    that no budget knows of.
+    """
+    tuned_by_hand = any(name.startswith("MALLOC_") for name in os.environ)
+    if platform.libc_ver()[0] == "glibc" and not tuned_by_hand:
+        for parameter, value in _ALLOCATOR.items():
+            ctypes.CDLL(None).mallopt(parameter, value)
 
 
 def _control_groups(root: Path, controller: str) -> Iterator[Path]:

@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks import dense, rivals, sparse
+from benchmarks.harness import stolen_and_busy
 from tests.server import running
 
 PARTS = {
@@ -21,7 +22,7 @@ def main(names: list[str]) -> None:
     if unknown := set(names) - PARTS.keys():
         sys.exit(f"No part is named {', '.join(unknown)}. The parts: {', '.join(PARTS)}.")
     print("| Work | orthopc | Against | Result | Target |\n|---|---|---|---|---|")
-    missed = False
+    missed, before = False, stolen_and_busy()
     for name in names or PARTS:
         with (
             tempfile.TemporaryDirectory() as folder,
@@ -31,6 +32,8 @@ def main(names: list[str]) -> None:
             for row in PARTS[name](ours, plain):
                 print(row, flush=True)
                 missed |= row.met is not None and not row.met
+    stolen, busy = stolen_and_busy() - before
+    print(f"\nOther guests of the host took {stolen / (stolen + busy):.0%} of the processor time.")
     sys.exit(missed)
 
 

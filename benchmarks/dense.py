@@ -13,14 +13,13 @@ from benchmarks.harness import MB, Row, field, post
 from tests.server import SERVE, Server, running
 
 PLOT = Path("docs/images/time.png")
-_WITHOUT_REUSE = ("env", "MALLOC_MMAP_THRESHOLD_=1000000", *SERVE)
 
 
 def large_json(ours: Server, plain: Server) -> Iterator[Row]:
     body = h.as_json(matrix=h.ratios(1000))
     for route, name, target in ("approximation", "consistent", 15), ("priorities", "priorities", 5):
         works = (partial(post, server, f"/v1/{route}", body) for server in (ours, plain))
-        (fast, reply), (slow, expected) = h.side_by_side(*works, rounds=9)
+        (fast, reply), (slow, expected) = h.side_by_side(*works, rounds=15)
         h.same(field(reply, name), field(expected, name))
         yield h.faster(f"`{route}`, JSON, n = 1,000", fast, "plain", slow, target)
 
@@ -104,13 +103,13 @@ def growth(ours: Server, plain: Server) -> Iterator[Row]:
             text = h.as_json(matrix=A)
             works["orthopc, JSON"] = partial(post, ours, "/v1/priorities", text)
             works["plain, JSON"] = partial(post, plain, "/v1/priorities", text)
-        results = h.side_by_side(*works.values(), rounds=5)
+        results = h.side_by_side(*works.values(), rounds=5 if n > 1000 else 15)
         check_projection(A, W, results[0][1])
         for name, (seconds, _) in zip(works, results, strict=True):
             curves.setdefault(name, {})[n] = seconds
         times[n] = results[0][0]
         if n in {1000, 10_000}:
-            added[n] = fresh_peak(ours, path, body)
+            added[n] = added_memory(ours, path, body)
     plot(curves)
     for what, figures, show in ("Time", times, h.duration), ("Memory", added, megabytes):
         ratio = figures[10_000] / figures[1000] / 100
@@ -124,10 +123,12 @@ def growth(ours: Server, plain: Server) -> Iterator[Row]:
         )
 
 
-def fresh_peak(ours: Server, path: str, body: bytes) -> int:
-    """Return the memory that a request adds to a server whose allocator holds none to reuse."""
-    settings = {"data_dir": ours.log.parent / "store"}
-    with running(ours.log.parent / "fresh", command=_WITHOUT_REUSE, **settings) as server:
+def added_memory(ours: Server, path: str, body: bytes) -> int:
+    """Return what a request adds to a server that holds no freed block for it to reuse."""
+    command = ("env", "MALLOC_MMAP_THRESHOLD_=1000000", *SERVE)
+    with running(
+        ours.log.parent / "fresh", command=command, data_dir=ours.log.parent / "store"
+    ) as server:
         post(server, path, body)
         with h.watched(server) as memory:
             post(server, path, body)

@@ -3,13 +3,16 @@
 import http.client
 import io
 import re
+import select
 import selectors
 import socket
 import statistics
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -71,13 +74,17 @@ def exchange(server: Server, path: str, body: bytes, **headers: str) -> tuple[in
     """Send a request and read its whole reply."""
     if body[:1] == b"{":
         headers["Content-Type"] = "application/json"
-    connection = http.client.HTTPConnection("127.0.0.1", server.port, timeout=900)
-    try:
-        connection.request("POST" if body else "GET", path, body or None, headers)
-        response = connection.getresponse()
-        return response.status, response.read()
-    finally:
-        connection.close()
+    connection = _kept_alive(server.port, threading.get_ident())
+    if connection.sock and select.select([connection.sock], [], [], 0)[0]:
+        connection.close()  # the server has closed it, for being idle
+    connection.request("POST" if body else "GET", path, body or None, headers)
+    response = connection.getresponse()
+    return response.status, response.read()
+
+
+@cache
+def _kept_alive(port: int, _thread: int) -> http.client.HTTPConnection:
+    return http.client.HTTPConnection("127.0.0.1", port, timeout=900)
 
 
 def post(server: Server, path: str, body: bytes, **headers: str) -> bytes:
@@ -118,6 +125,14 @@ def requests_per_second(server: Server, path: str, body: bytes, count: int = 10_
     for connection in connections:
         connection.close()
     return done / elapsed
+
+
+def stolen_and_busy() -> np.ndarray:
+    """Return the processor ticks that a hypervisor has withheld, and those used. Linux only."""
+    user, nice, system, _, _, _, soft, stolen = map(
+        int, Path("/proc/stat").read_text().split()[1:9]
+    )
+    return np.array([stolen, user + nice + system + soft])
 
 
 def resident(server: Server, which: str = "VmRSS") -> int:

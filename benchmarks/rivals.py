@@ -26,9 +26,14 @@ def one_matrix(ours: Server, _: Server) -> Iterator[Row]:
     for n, target in (100, 10), (1000, 100):
         A = h.ratios(n)
         body = h.as_json(matrix=A)
-        ((fast, _),) = h.side_by_side(partial(post, ours, "/v1/priorities", body), rounds=21)
+        request = partial(post, ours, "/v1/priorities", body)
         theirs = partial(by_ahpy, as_dict(A), with_ratio=False)
-        ((slow, weights),) = h.side_by_side(theirs, rounds=21 if n == 100 else 1)
+        (batch, _), (slow, weights) = h.side_by_side(
+            lambda request=request: [request() for _ in range(10)],
+            theirs,
+            rounds=41 if n == 100 else 1,
+        )
+        fast = batch / 10
         # AHPy gives the eigenvector, to four decimals.
         reply = post(ours, "/v1/priorities?method=eigenvector", body)
         np.testing.assert_allclose(field(reply, "priorities"), weights, atol=1e-4)

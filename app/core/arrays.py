@@ -14,7 +14,7 @@ Mask = np.ndarray[Any, np.dtype[np.bool_]]
 EPSILON = 2.0**-52
 TINY = 1e-300
 
-TILE = 128  # a few tiles of this side fit in a core's cache
+TILE = 168  # a few tiles fit in a core's cache; at a power of two their rows would collide in it
 _BLOCK = 1 << 17
 
 

@@ -86,7 +86,7 @@ class BlockFinder:
 
     def _stub_keys(self, top: int, column: int, count: int) -> list[str]:
         rows = range(top, min(top + count, len(self._free)))
-        return [self._grid.text(row, column).casefold() for row in rows]
+        return _fold(self._grid.column_texts(rows, column))
 
     def _numbers_are_labels(
         self, row: int, column: int, shift: int, labels: list[str], stub: list[str]

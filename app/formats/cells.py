@@ -4,9 +4,9 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache
+from typing import NamedTuple
 
 from app.errors import quote
 
@@ -23,8 +23,7 @@ class Kind(IntEnum):
     """1,000 where nothing says whether that is one or a thousand."""
 
 
-@dataclass(frozen=True, slots=True)
-class Notation:
+class Notation(NamedTuple):
     """Whether each mark is decimal in `1.000` or `1,000`; None where that is unknown.
 
     Other spellings, such as 0,33 and 1.5, have one meaning and need no notation.
@@ -60,7 +59,7 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.'’\xa0\u202f])\d{3}(?:\1\d{3})*(?
 _VULGAR = re.compile(r"(\d*) ?([¼-¾⅐-⅞])")
 _MIXED = re.compile(r"(\d+) (\d+)/(\d+)")
 _WIDE_SIGNS = str.maketrans("−－．，／：", "--.,/:")
-_ID = re.compile(r"[A-Za-z_]+\d+")  # the commonest text in a long file, so known at once
+_ID = re.compile(r"[A-Za-z_]+\d+")
 _LONGEST_NUMBER = 400  # 1e308 written out fits
 
 
@@ -79,7 +78,7 @@ def _read(text: str, notation: Notation) -> tuple[Kind, float]:
     text = trim(text)
     if not text or _RULE.fullmatch(text):
         return Kind.EMPTY, math.nan
-    if len(text) > _LONGEST_NUMBER or _ID.fullmatch(text):
+    if len(text) > _LONGEST_NUMBER:
         return Kind.TEXT, math.inf
     if text.lower() in _MARKS:
         return Kind.MARK, math.nan
@@ -158,10 +157,12 @@ def explain_cell(text: str, notation: Notation) -> str:
 
 
 def read_cells(texts: Sequence[str], notation: Notation) -> tuple[list[Kind] | Kind, list[float]]:
-    """Read many cells. The kinds come as one Kind.NUMBER when all are plain numbers."""
+    """Read many cells. The kinds come as one when all are plain numbers, or all ids."""
     try:
         values = _plain_numbers(texts, notation)
     except ValueError:
+        if all(map(_ID.fullmatch, texts)):
+            return Kind.TEXT, [math.inf] * len(texts)
         kinds, mixed = zip(*(read_cell(text, notation) for text in texts), strict=True)
         return list(kinds), list(mixed)
     return Kind.NUMBER, values

@@ -1,11 +1,11 @@
 """A sheet as arrays of kinds and values, without its empty rows and columns."""
 
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 import numpy as np
 
-from app.core.arrays import Floats, Indices, row_blocks
+from app.core.arrays import Floats, Indices
 from app.document import Index, Numbers
 from app.errors import Place, RefusalError
 from app.formats.cells import DIAGONAL_MARKS, Kind, Notation, explain_cell, read_cells, trim
@@ -68,7 +68,10 @@ class Grid:
     def _read(self, width: int) -> tuple[np.ndarray, Floats]:
         kinds = np.zeros((len(self._lines), width), np.uint8)
         values = np.full(kinds.shape, np.nan)
-        for rows in row_blocks(len(kinds), width, _BATCH):
+        # The first row goes alone, since a header would send its whole batch down the slow path.
+        step = max(1, _BATCH // max(1, width))
+        for start, stop in pairwise([0, *range(1, len(kinds), step), len(kinds)]):
+            rows = slice(start, stop)
             table = [line.split(_JOINT) for line in self._lines[rows]]
             # Whole rows or columns are often plain numbers: read along the longer of the two.
             if len(table) > width:
@@ -81,9 +84,12 @@ class Grid:
         return kinds, values
 
     def text(self, row: int, column: int) -> str:
-        position = int(self.columns[column])
-        texts = self._lines[row].split(_JOINT, position + 1)
-        return trim(texts[position]) if position < len(texts) else ""
+        return self.column_texts([row], column)[0]
+
+    def column_texts(self, rows: Sequence[int], column: int) -> list[str]:
+        at = int(self.columns[column])
+        splits = (self._lines[row].split(_JOINT, at + 1) for row in rows)
+        return [trim(texts[at]) if at < len(texts) else "" for texts in splits]
 
     def row_texts(self, row: int) -> list[str]:
         texts = self._lines[row].split(_JOINT)

@@ -102,7 +102,7 @@ class Rectangle:
         beside = at - 1 if at else at + 1
         if beside == len(grid.columns):
             return None
-        stub = [grid.text(row, beside) for row in rows]
+        stub = grid.column_texts(rows, beside)
         counting = ([str(k) for k in range(start, start + len(stub))] for start in (0, 1))
         if not any(stub) or stub in counting:
             return None

@@ -89,9 +89,9 @@ def _read_judges(
             ~any_in_rows(grid.kinds[:, 1:] > 0) & (grid.kinds[:, 0] == Kind.TEXT)
         ):
             answered[row] = starts_like_number(grid.text(int(row), 0))
-    rows = [row for row in range(top + 1, len(grid.rows)) if answered[row]]
+    rows = (top + 1 + np.flatnonzero(answered[top + 1 :])).tolist()
     require_judges(len(rows), limits)
-    names = ["" if naming is None else grid.text(row, naming) for row in rows]
+    names = [""] * len(rows) if naming is None else grid.column_texts(rows, naming)
     del rows[len(rows) - statistics_at_end(names) :]
     left_out = grid.kinds == Kind.NUMBER
     left_out[top] = False

@@ -155,6 +155,7 @@ class NodeReply(TypedDict):
     local_priorities: Vector
     global_priorities: Annotated[Vector, _about("The share of the result that each label carries.")]
     consistency_ratio: Ratio
+    acceptable: bool | None
 
 
 class Sensitivity(TypedDict):

@@ -13,7 +13,6 @@ from app.core.projection import Projection, project, project_scores, residuals, 
 from app.core.ranking import softmax
 from app.core.repair import MOST_EDITS, repair
 from app.core.weights import IdentityWeights, Weights
-from app.report import Report
 from app.schemas.matrix import Problem
 from app.schemas.options import DiagnosisOptions, Scale
 from app.schemas.replies import DiagnosisReply, Suggestion
@@ -21,6 +20,7 @@ from app.service.context import Service
 from app.service.ranking import planned, ranked
 from app.service.summary import summary
 from app.service.task import Task, explained, note_error, notices
+from app.service.verdict import consistency_ratio, defined, verdict
 
 _MATRICES = 12
 _TRIAL_BYTES = 2 << 20
@@ -46,22 +46,6 @@ def diagnosis(
     task = planned(run, judgements, weights, 0 if as_list else _MATRICES, service)
     # The search for a repair may take many rounds.
     return replace(task, memory=task.memory + _TRIAL_BYTES * (judgements.n > 15), slow=True)
-
-
-def defined(value: float | np.floating) -> float | None:
-    """Return a figure, or None where the data cannot define it or a double cannot hold it."""
-    return float(value) if math.isfinite(value) else None
-
-
-def verdict(ratio: float | np.floating, threshold: float) -> bool | None:
-    return None if math.isnan(ratio) else bool(ratio <= threshold)
-
-
-def consistency_ratio(consistency: indices.Consistency, report: Report) -> Floats:
-    """Return the ratios, with a warning if any is too large to give."""
-    if np.isinf(consistency.lambda_max).any():
-        report.warn("overflow", "λ_max is too large for a double, so its indices are null.")
-    return consistency.ratio
 
 
 class _Examination:

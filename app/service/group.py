@@ -13,10 +13,10 @@ from app.schemas.group import Survey
 from app.schemas.options import GroupOptions
 from app.schemas.replies import GroupReply, JudgeReply
 from app.service.context import Service
-from app.service.diagnosis import consistency_ratio, defined, verdict
 from app.service.ranking import EIGENVECTOR_MATRICES, on_scale, scored, scores_by
 from app.service.registry import WeightsPlan
 from app.service.task import Task, explained, note_error, require_finite
+from app.service.verdict import consistency_ratio, defined, verdict
 
 _STACKS = 7
 _BYTES_PER_JUDGE = 800

@@ -17,10 +17,10 @@ from app.schemas.items import check_labels
 from app.schemas.options import HierarchyOptions
 from app.schemas.replies import HierarchyReply, NodeReply, Sensitivity
 from app.service.context import Service
-from app.service.diagnosis import consistency_ratio, defined
 from app.service.group import merged_judgements, survey_memory
 from app.service.ranking import EIGENVECTOR_MATRICES, planned, priorities_of, scores_by
 from app.service.task import Task, explained, notices
+from app.service.verdict import consistency_ratio, defined, verdict
 
 _BYTES_PER_NODE = 4096
 _BYTES_PER_LABEL = 800
@@ -43,7 +43,7 @@ def hierarchy(tree: Tree, options: HierarchyOptions, service: Service) -> Task[H
             checkpoint()
             with inside(node_owner(node.path)):
                 results.append(task.run())
-        return _synthesis(tree, results, options.synthesis == "ideal", service.report)
+        return _synthesis(tree, results, options, service.report)
 
     return Task(
         run,
@@ -55,15 +55,15 @@ def hierarchy(tree: Tree, options: HierarchyOptions, service: Service) -> Task[H
 
 def _local_scores(
     node: Tree, options: HierarchyOptions, service: Service
-) -> Task[tuple[Floats, float | None]]:
+) -> Task[tuple[Floats, float]]:
     """Plan one node's scores and consistency ratio."""
     source, report = node.source, service.report
     if isinstance(source, Given):
-        return Task(lambda: (source.scores, None), 0)
+        return Task(lambda: (source.scores, np.nan), 0)
     sent = source.weights_id if isinstance(source, Survey) else source.weights
     plan = service.registry.plan(sent, source.items, report)
 
-    def run() -> tuple[Floats, float | None]:
+    def run() -> tuple[Floats, float]:
         weights = plan.load()
         if isinstance(source, Survey):
             judgements = merged_judgements(source.panel(), weights, report)
@@ -72,7 +72,7 @@ def _local_scores(
         with explained(source.items.labels):
             scores = scores_by(options.method, judgements, weights, report)
             figures = indices.consistency_of(indices.unweighted(judgements), options.random_index)
-        return scores, defined(consistency_ratio(figures, report)[0])
+        return scores, float(consistency_ratio(figures, report)[0])
 
     if isinstance(source, Survey):
         return Task(run, survey_memory(source, plan))
@@ -80,8 +80,9 @@ def _local_scores(
 
 
 def _synthesis(
-    tree: Tree, results: list[tuple[Floats, float | None]], ideal: bool, report: Report
+    tree: Tree, results: list[tuple[Floats, float]], options: HierarchyOptions, report: Report
 ) -> HierarchyReply:
+    ideal = options.synthesis == "ideal"
     alternatives: dict[str, int] = {}
     root = _build(tree, (scores for scores, _ in results), alternatives)
     labels = list(alternatives)
@@ -95,7 +96,8 @@ def _synthesis(
             "labels": node.source.items.labels,
             "local_priorities": softmax(scores),
             "global_priorities": carried / whole,
-            "consistency_ratio": ratio,
+            "consistency_ratio": defined(ratio),
+            "acceptable": verdict(ratio, options.threshold),
         }
         for node, (scores, ratio), carried in zip(
             tree.nodes(), results, root.carried(1.0, ideal), strict=True

@@ -98,7 +98,7 @@ def test_any_needs_a_complete_matrix(api):
     ]
 
 
-@pytest.mark.parametrize("at", [(0, 1), (5, 200), (299, 130), (255, 256)])
+@pytest.mark.parametrize("at", [(0, 1), (5, 200), (299, 130), (167, 168)])
 def test_every_tile_is_checked(api, rng, at):
     B = ref.random_skew(rng, 300)
     for code, value in ("not_reciprocal", 1e3), ("invalid_entry", -1), ("invalid_entry", np.inf):

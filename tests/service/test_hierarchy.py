@@ -66,6 +66,10 @@ def test_a_node_takes_the_method_and_its_own_w(api, rng):
     weights_id = api.ok("weights", {"matrix": ref.EXAMPLE_W})["id"]
     reply = api.ok("hierarchy", {"matrix": A, "weights_id": weights_id})
     close(reply["priorities"], ref.softmax(ref.EXAMPLE_SCORES))
+    ratio = (ref.principal(A)[0] - 4) / 3 / 0.89
+    for threshold in ratio - 0.01, ratio + 0.01:
+        (root,) = api.ok("hierarchy", {"matrix": A}, threshold=threshold)["nodes"]
+        assert root["acceptable"] == (threshold > ratio)
     close(
         api.ok("hierarchy", {"matrix": A}, method="eigenvector")["priorities"], ref.principal(A)[1]
     )
