@@ -3,7 +3,7 @@
 import asyncio
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
@@ -55,10 +55,10 @@ class Operation:
     """The parts of a form; none for a route that takes JSON only."""
     as_csv: replies.Encoder | None = None
     takes_judges: bool = False
-    media_types: tuple[str, ...] = field(init=False)
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "media_types", (JSON, NPZ, CSV) if self.as_csv else (JSON, NPZ))
+    @property
+    def media_types(self) -> tuple[str, ...]:
+        return (JSON, NPZ, CSV) if self.as_csv else (JSON, NPZ)
 
 
 class Pipeline:
@@ -76,20 +76,17 @@ class Pipeline:
     async def serve(self, operation: Operation, request: Request) -> Response:
         options = self.admit(request, operation.options)
         media_type = replies.negotiate(request.headers.get("accept", ""), operation.media_types)
-        service = Service(self._registry, self._settings, Report())
+        report = Report()
+        service = Service(self._registry, self._settings, report)
         share, streaming = Share(self._budget), False
         try:
             task = await self._plan(operation, options, request, share, service)
             if media_type != NPZ:
                 require_reply_size(task.numbers, self._settings)
             await share.resize(task.memory)
-            reply = await _run(
-                request, partial(_finished, task), task.slow or task.memory > _INLINE_BYTES
-            )
-            status, headers = (
-                201 if service.report.created else 200,
-                replies.report_headers(service.report),
-            )
+            heavy = task.slow or task.memory > _INLINE_BYTES
+            reply = await _run(request, partial(_finished, task), heavy)
+            status, headers = 201 if report.created else 200, replies.report_headers(report)
             if replies.is_sent_whole(media_type, task.numbers):
                 return Response(to_json(reply), status, headers, JSON)
             content, streaming = replies.chunks(reply, media_type, operation.as_csv), True
@@ -101,8 +98,8 @@ class Pipeline:
         finally:
             if not streaming:
                 share.release()
-            if service.report.factor_cache or service.report.created:
-                self._metrics.note_cache(service.report.factor_cache, self._registry.cache.nbytes)
+            if report.factor_cache or report.created:
+                self._metrics.note_cache(report.factor_cache, self._registry.cache.nbytes)
 
     async def _plan(
         self, operation: Operation, options: Any, request: Request, share: Share, service: Service
@@ -115,17 +112,15 @@ class Pipeline:
             files = files_of(body, content_type, operation.files or ("body",), limits)
             return files, reading_memory(files, limits, of_judges=operation.takes_judges)
 
-        files, memory = await _run(
-            request, split, len(body.data) > _INLINE_BYTES and body.format is not Format.NPY
-        )
+        is_scanned = len(body.data) > _INLINE_BYTES and body.format is not Format.NPY
+        files, memory = await _run(request, split, is_scanned)
         await share.resize(memory)
 
         def plan() -> Task[Any]:
             document = operation.decode(Decoder(files, limits, service.report), options)
             valid = validate_body(operation.body, document, options)
-            return operation.plan(
-                valid.checked(options, Context(limits, service.report)), options, service
-            )
+            checked = valid.checked(options, Context(limits, service.report))
+            return operation.plan(checked, options, service)
 
         has_table = any(
             file.format is Format.TABLE and len(file.data) > _INLINE_TABLE_BYTES

@@ -75,11 +75,8 @@ def factorization(
             if options.coordinates:
                 metric = None if isinstance(product, IdentityWeights) else product
                 coordinates, error = bases.coordinates(scores, metric)
-        whole, consistent, residual = (
-            projection.completed(),
-            differences(scores),
-            projection.residual,
-        )
+        whole, residual = projection.completed(), projection.residual
+        consistent = differences(scores)
         norms, errors = zip(*map(product.norm, (whole, consistent, residual)), strict=True)
         note_error(max(projection.error, error, *errors), service.report)
         reply: FactorizationReply = {
