@@ -1,5 +1,8 @@
 # Each target makes the environment that it needs, from the pins in requirements/.
-PYTHON ?= python3
+# pysimdjson has wheels up to Python 3.13, so one of those is preferred to a newer python3.
+PYTHON ?= $(shell for python in python3 python3.13 python3.12 python3.11; do \
+	$$python -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))' 2>/dev/null \
+	&& echo $$python && exit; done; echo python3)
 VENV ?= .venv
 BIN := $(VENV)/bin
 PIN_GROUPS := test lint browser deploy bench

@@ -1,5 +1,7 @@
 """Splits a multipart body into its files, within the body's own memory."""
 
+import logging
+
 from python_multipart import MultipartParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
@@ -7,6 +9,9 @@ from python_multipart.multipart import parse_options_header
 from app.errors import RefusalError, nearest, quote
 
 _CHUNK = 1 << 20
+
+# The parser reports a client's fault on standard error too; the refusal is enough.
+logging.getLogger("python_multipart").addHandler(logging.NullHandler())
 
 
 class _Parts:

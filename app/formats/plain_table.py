@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from app.document import Numbers
-from app.errors import refuse
+from app.errors import listing, refuse
 from app.formats.cells import Kind
 from app.formats.grid import Grid
 from app.formats.headings import role_of, starts_like_number, statistics_at_end
@@ -58,12 +58,26 @@ class Rectangle:
             text = grid.text(row, column) if 0 <= row < height and 0 <= column < width else ""
             return bool(text) and (labelled or starts_like_number(text))
 
+        def is_item(column: int) -> bool:
+            """Tell a column such as "2 kg", "3 kg" from one of names or dates."""
+            heading = "".join(self._header[column : column + 1]) if column >= 0 else ""
+            named = bool(heading) and role_of(heading) not in {"index", "remark"}
+            return (
+                named
+                and is_entry(top, column, labelled=False)
+                and grid.kinds[top, column] == Kind.TEXT
+            )
+
         if top == bottom and left < right:
             while is_entry(top, right + 1, labelled=any(self._header[right + 1 : right + 2])):
                 right += 1
             while is_entry(top, left - 1, labelled=False):
                 left -= 1
         else:
+            while left < right and is_item(left - 1):
+                left -= 1
+            while left < right and is_item(right + 1):
+                right += 1
             while is_entry(bottom + 1, right, labelled=right > 0):
                 bottom += 1
             while (
@@ -84,6 +98,10 @@ class Rectangle:
             place, rows = grid.place(rows[-count], 0), rows[:-count]
             report.warn("ignored_cells", f"The statistics from {place} on were left out.")
         header = self._header[columns.start : columns.stop]
+        above = grid.kinds[max(0, rows.start - 2) : rows.start, columns.start : columns.stop]
+        if len(columns) > 1 and len(above) == 2 and above.all():
+            detail = f"Two rows could hold the labels; the lower, {listing(header)}, was taken."
+            report.warn("assumed_labels", detail)
         numbers = grid.numbers(rows, columns, square=False)
         return replace(numbers, labels=header if header and all(header) else None)
 

@@ -179,6 +179,13 @@ def test_a_fault_at_the_end_of_a_diagonal(api, code, cell, text):
     assert places_of(api.refused(code, "weights", text)) == [cell]
 
 
+def test_samples_with_units(api):
+    text, options = "p,q,r\n1 kg,2,3\n2 kg,1,5", {"kind": "samples", "shrinkage": 0.5}
+    assert places_of(api.refused("invalid_entry", "weights", text, **options)) == ["A2", "A3"]
+    reply = api.ok("weights", "p,q\nkg,cm\n1,2\n2,1", **options)
+    assert reply["warnings"][0]["code"] == "assumed_labels"
+
+
 def test_years_label_a_diagonal(api):
     assert api.ok("weights", ",w\n2022,9\n2021,2")["labels"] == ["2022", "2021"]
 
