@@ -34,8 +34,7 @@ class Budget:
         queues = bool(self._waiting) and not share.is_large and size > SMALL_BYTES
         if size <= share.size or (not queues and self._fits(share, size)):
             self._set(share, size)
-            if self._waiting:
-                self._admit_waiting()
+            self._admit_waiting()
             return
         if len(self._waiting) >= _MOST_WAITING or self._would_deadlock(share):
             raise overloaded()
@@ -51,8 +50,7 @@ class Budget:
 
     def release(self, share: "Share") -> None:
         self._set(share, 0)
-        if self._waiting:
-            self._admit_waiting()
+        self._admit_waiting()
 
     def _fits(self, share: "Share", size: int) -> bool:
         others = self._used_by_large - share.size * share.is_large

@@ -27,10 +27,11 @@ _SHORTLIST = (5, 120)
 
 @dataclass(frozen=True, slots=True)
 class Suspect:
-    """A known pair, and the logarithm that all the other pairs imply for it."""
+    """A known pair, its logarithm, and the one that all the other pairs imply for it."""
 
     first: int
     second: int
+    given: float
     implied: float
 
 
@@ -76,11 +77,10 @@ class Influence:
         logs = self._judgements.logs
         excess[np.abs(excess) <= noise_floor(logs)] = 0.0
         pairs = (divmod(int(at), len(logs)) for at in _by_drop(stiffness, excess, count))
-        return (
-            [Suspect(i, j, float(logs[i, j] - excess[i, j])) for i, j in pairs],
-            exhaustive,
-            error,
-        )
+        suspects = [
+            Suspect(i, j, float(logs[i, j]), float(logs[i, j] - excess[i, j])) for i, j in pairs
+        ]
+        return suspects, exhaustive, error
 
     def stiffness_and_excess(self, residual: Floats) -> tuple[Floats, Floats]:
         """Return both for every pair i < j; the excess is 0 for one that cannot be left out."""

@@ -38,8 +38,7 @@ class Columns:
 class _Row:
     number: int
     texts: list[str]
-    kinds: tuple[Kind, ...]
-    values: tuple[float, ...]
+    kinds: list[Kind]
 
     @property
     def filled(self) -> list[int]:
@@ -74,8 +73,7 @@ def find_columns(sheet: Sheet, *, forced: bool) -> Columns | None:
         if any(cells[_MOST_COLUMNS:]):
             return None
         texts = [trim(text) for text in cells[:_MOST_COLUMNS]]
-        kinds, values = zip(*(read_cell(text, sheet.notation) for text in texts), strict=True)
-        rows.append(_Row(number, texts, kinds, values))
+        rows.append(_Row(number, texts, [read_cell(text, sheet.notation)[0] for text in texts]))
     stubs = {row.texts[row.filled[0]].casefold() for row in rows if 0 < len(row.filled) < 3}
     rows = [row for row in rows if len(row.filled) >= 3]
     for at, header in enumerate(rows[:10]):

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar
 from pydantic import BaseModel, ConfigDict, Field, InstanceOf, WithJsonSchema
 
 from app.document import Numbers, Pairs
-from app.errors import Place, RefusalError, pointer_to, refuse
+from app.errors import Place, pointer_to, refuse
 from app.report import Report
 from app.schemas.items import LONGEST_LABEL
 from app.settings import Settings
@@ -39,14 +39,10 @@ class Body(BaseModel):
     def require_one_of(self, context: Context, *names: str) -> None:
         given = [name for name in names if getattr(self, name) is not None]
         if len(given) != 1:
-            raise self._not_one_of(context, names, given)
-
-    @staticmethod
-    def _not_one_of(context: Context, names: tuple[str, ...], given: list[str]) -> RefusalError:
-        found = " and ".join(f"`{name}`" for name in given) or "none"
-        choices = ", ".join(f"`{name}`" for name in names)
-        place = context.place(given[-1] if given else names[0])
-        return refuse("invalid_request", place, f"Give exactly one of {choices}; found {found}.")
+            found = " and ".join(f"`{name}`" for name in given) or "none"
+            choices = ", ".join(f"`{name}`" for name in names)
+            place = context.place(given[-1] if given else names[0])
+            raise refuse("invalid_request", place, f"Give exactly one of {choices}; found {found}.")
 
 
 _ENTRY = {"anyOf": [{"type": "number"}, {"type": "string"}, {"type": "null"}]}

@@ -137,13 +137,11 @@ class _Examination:
 
     def _add_influence(self, reply: DiagnosisReply, influence: Influence) -> None:
         top, labels = self._options.top, self._labels
-        logs = self._problem.judgements.dense().logs
         suspects, exhaustive, error = influence.worst_judgements(top)
         note_error(error, self._report)
         reply["standard_errors"] = influence.standard_errors()
         reply["worst_judgements"] = [
-            self._suggestion(s.first, s.second, float(logs[s.first, s.second]), s.implied)
-            for s in suspects
+            self._suggestion(s.first, s.second, s.given, s.implied) for s in suspects
         ]
         reply["next_comparisons"] = [
             {"a": labels[a], "b": labels[b]} for a, b in influence.least_certain_pairs(top)

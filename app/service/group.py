@@ -13,10 +13,16 @@ from app.schemas.group import Survey
 from app.schemas.options import GroupOptions
 from app.schemas.replies import GroupReply, JudgeReply
 from app.service.context import Service
-from app.service.ranking import EIGENVECTOR_MATRICES, on_scale, scored, scores_by
+from app.service.ranking import (
+    COMPLETION_MATRICES,
+    EIGENVECTOR_MATRICES,
+    LAPLACIAN_MATRICES,
+    on_scale,
+    scored,
+)
 from app.service.registry import WeightsPlan
 from app.service.task import Task, explained, note_error, require_finite
-from app.service.verdict import consistency_ratio, defined, verdict
+from app.service.verdict import consistency_ratio, defined, scores_and_ratio, verdict
 
 _STACKS = 7
 _BYTES_PER_JUDGE = 800
@@ -30,21 +36,19 @@ def group(survey: Survey, options: GroupOptions, service: Service) -> Task[Group
         panel, weights = survey.panel(), plan.load()
         merged = merged_judgements(panel, weights, report)
         with explained(labels):
-            scores = scores_by(options.method, merged, weights, report)
-            together = indices.consistency_of(indices.unweighted(merged), options.random_index)
+            scores, ratio = scores_and_ratio(merged, weights, options, report)
             own, ratios = _own_figures(panel, weights, options, report)
         priorities = softmax(own)
         shares = panel.importance * panel.connected
         shares /= shares.sum() or 1.0
         unjudged = ~merged.known_mask() & ~np.eye(len(labels), dtype=bool)
-        ratio = defined(consistency_ratio(together, report)[0])
         size = peak(own) or 1.0
         distances = np.sqrt(np.square((own - scores) / size).mean(axis=1)) * size
         require_finite(distances)
         judges = _judges(survey.names, panel.connected, priorities, ratios, distances, options)
         return {
             **scored(labels, scores, report),
-            "consistency_ratio": ratio,
+            "consistency_ratio": defined(ratio),
             "consensus": consensus(priorities, shares) if shares.any() else None,
             "mean_priorities": shares @ priorities if shares.any() else None,
             "matrix": np.ma.MaskedArray(on_scale(merged.logs, options.scale), unjudged),
@@ -88,7 +92,11 @@ def merged_judgements(panel: Panel, weights: Weights | None, report: Report) -> 
 
 def survey_memory(survey: Survey, weights: WeightsPlan) -> int:
     k, n = len(survey.names), len(survey.items.labels)
-    matrices = _STACKS * k + EIGENVECTOR_MATRICES + (12 if weights.is_full else 5)
+    matrices = (
+        _STACKS * k
+        + EIGENVECTOR_MATRICES
+        + (COMPLETION_MATRICES if weights.is_full else LAPLACIAN_MATRICES)
+    )
     return weights.memory + 8 * n * n * matrices + _BYTES_PER_JUDGE * k
 
 

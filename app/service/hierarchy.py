@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from app.core import indices
 from app.core.arrays import Floats
 from app.core.hierarchy import Node, flips
 from app.core.interrupt import checkpoint
@@ -18,9 +17,9 @@ from app.schemas.options import HierarchyOptions
 from app.schemas.replies import HierarchyReply, NodeReply, Sensitivity
 from app.service.context import Service
 from app.service.group import merged_judgements, survey_memory
-from app.service.ranking import EIGENVECTOR_MATRICES, planned, priorities_of, scores_by
+from app.service.ranking import EIGENVECTOR_MATRICES, planned, priorities_of
 from app.service.task import Task, explained, notices
-from app.service.verdict import consistency_ratio, defined, verdict
+from app.service.verdict import defined, scores_and_ratio, verdict
 
 _BYTES_PER_NODE = 4096
 _BYTES_PER_LABEL = 800
@@ -70,9 +69,7 @@ def _local_scores(
         else:
             judgements = source.judgements.dense()
         with explained(source.items.labels):
-            scores = scores_by(options.method, judgements, weights, report)
-            figures = indices.consistency_of(indices.unweighted(judgements), options.random_index)
-        return scores, float(consistency_ratio(figures, report)[0])
+            return scores_and_ratio(judgements, weights, options, report)
 
     if isinstance(source, Survey):
         return Task(run, survey_memory(source, plan))

@@ -29,7 +29,8 @@ _SMALLEST_NORMAL = float(np.finfo(np.float64).tiny)
 _BYTES_PER_ITEM = 256
 _SPARSE_BYTES_PER_ITEM = 1500  # mostly the fill of a sparse factor
 _SPARSE_BYTES_PER_PAIR = 150
-EIGENVECTOR_MATRICES = 7
+# The n×n arrays that each kind of work holds.
+EIGENVECTOR_MATRICES, LAPLACIAN_MATRICES, COMPLETION_MATRICES = 7, 5, 12
 
 
 def priorities(
@@ -40,7 +41,7 @@ def priorities(
 
     def run() -> PrioritiesReply:
         with explained(problem.items.labels):
-            scores = scores_by(options.method, problem.judgements, weights.load(), service.report)
+            scores = _scores_by(options.method, problem.judgements, weights.load(), service.report)
         return ranked(problem, scores, service.report)
 
     matrices = EIGENVECTOR_MATRICES if by_eigenvector else 0
@@ -55,7 +56,7 @@ def approximation(
 
     def run() -> ApproximationReply:
         with explained(problem.items.labels):
-            scores = scores_by("projection", problem.judgements, weights.load(), service.report)
+            scores = _scores_by("projection", problem.judgements, weights.load(), service.report)
         consistent = on_scale(differences(scores), options.scale)
         return {**ranked(problem, scores, service.report), "consistent": consistent}
 
@@ -99,7 +100,7 @@ def factorization(
     return planned(run, problem.judgements, weights, matrices, service, reply_matrices=2)
 
 
-def scores_by(
+def _scores_by(
     method: str, judgements: Judgements, weights: Weights | None, report: Report
 ) -> Floats:
     if method == "eigenvector":
@@ -164,7 +165,8 @@ def planned(
     if matrices or not stays_sparse(judgements, not weights.is_full):
         require_dense_size(n, service.limits)
         has_laplacian = judgements.missing_pairs > 0 or judgements.confidence is not None
-        memory += 8 * n * n * (1 + matrices + (12 if completes else 5 if has_laplacian else 0))
+        solver = COMPLETION_MATRICES if completes else LAPLACIAN_MATRICES * has_laplacian
+        memory += 8 * n * n * (1 + matrices + solver)
     else:
         memory += _SPARSE_BYTES_PER_ITEM * n
     return Task(run, memory, reply_matrices * n * n + 3 * n, weights.reads_file or completes)
