@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 
 from app.document import Document, JudgeTable, Numbers
 from app.errors import RefusalError
-from app.formats import cells
-from app.formats.json_reader import read_json
+from app.formats.json.reader import read_json
 from app.formats.npy import read_npy
-from app.formats.sheet import Area, Sheet
-from app.formats.tables import TableReader
+from app.formats.tables import cells
+from app.formats.tables.reader import TableReader
+from app.formats.tables.sheet import Area, Sheet
 from app.formats.text import decode
 from app.formats.upload import File, Format
 from app.formats.workbook import read_workbook

@@ -7,7 +7,7 @@ from enum import Enum, auto
 
 from app.errors import RefusalError, quote
 from app.formats import npy, workbook
-from app.formats.json_syntax import count_bytes
+from app.formats.json.syntax import count_bytes
 from app.formats.multipart import split_form
 from app.formats.text import unicode_encoding
 from app.settings import Settings

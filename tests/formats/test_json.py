@@ -4,7 +4,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from app.formats import json_matrices
+from app.formats.json import matrices as json_matrices
 from tests import reference as ref
 from tests.client import places_of
 from tests.files import npy

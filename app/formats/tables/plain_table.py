@@ -6,9 +6,9 @@ import numpy as np
 
 from app.document import Numbers
 from app.errors import listing, refuse
-from app.formats.cells import Kind
-from app.formats.grid import Grid
-from app.formats.headings import role_of, starts_like_number, statistics_at_end
+from app.formats.tables.cells import Kind
+from app.formats.tables.grid import Grid
+from app.formats.tables.headings import role_of, starts_like_number, statistics_at_end
 from app.report import Report
 
 

@@ -7,10 +7,10 @@ import numpy as np
 from app.core.arrays import Floats, Indices, any_in_rows
 from app.document import Document, JudgeTable, Numbers, Pairs
 from app.errors import owner_name, refuse
-from app.formats.cells import Kind
-from app.formats.grid import Grid
-from app.formats.headings import pairs_in, role_of, starts_like_number, statistics_at_end
-from app.formats.long_table import LongTable, Numbering
+from app.formats.tables.cells import Kind
+from app.formats.tables.grid import Grid
+from app.formats.tables.headings import pairs_in, role_of, starts_like_number, statistics_at_end
+from app.formats.tables.long_table import LongTable, Numbering
 from app.report import Report
 from app.schemas.limits import require_judges
 from app.settings import Settings

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import islice
 
 from app.errors import listing, refuse
-from app.formats.cells import Kind, read_cell, trim
-from app.formats.headings import is_versus, role_of, starts_like_number
-from app.formats.sheet import Sheet
+from app.formats.tables.cells import Kind, read_cell, trim
+from app.formats.tables.headings import is_versus, role_of, starts_like_number
+from app.formats.tables.sheet import Sheet
 
 _HEAD_ROWS, _MOST_COLUMNS = 60, 60
 

@@ -12,8 +12,8 @@ import zipfile
 from pathlib import Path
 
 from app.errors import RefusalError, listing, nearest, quote, too_large
-from app.formats import workbook_child
-from app.formats.sheet import Area, Sheet
+from app.formats.tables.sheet import Area, Sheet
+from app.formats.workbook import child as workbook_child
 from app.report import Report
 from app.schemas.options import FileOptions
 from app.settings import Settings

@@ -12,9 +12,9 @@ from simdjson import Array, Object
 from app.core.arrays import Floats
 from app.document import Index, JudgeTable, Numbers, Pairs
 from app.errors import Place, RefusalError, nearest, owner_name, pointer_to, quote, refuse
-from app.formats.cells import DIAGONAL_MARKS, Kind, Notation, explain_cell, read_cell
-from app.formats.json_matrices import lift_matrices, stack_judges
-from app.formats.json_syntax import NOT_FINITE, count_bytes, parse, too_deep
+from app.formats.json.matrices import lift_matrices, stack_judges
+from app.formats.json.syntax import NOT_FINITE, count_bytes, parse, too_deep
+from app.formats.tables.cells import DIAGONAL_MARKS, Kind, Notation, explain_cell, read_cell
 from app.schemas.limits import require_judges, require_list_size, require_nodes
 from app.settings import Settings
 

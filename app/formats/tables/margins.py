@@ -10,8 +10,8 @@ from enum import Enum, IntEnum
 import numpy as np
 
 from app.core.arrays import Floats, Indices, Mask
-from app.formats.cells import Kind
-from app.formats.headings import is_summary, is_total
+from app.formats.tables.cells import Kind
+from app.formats.tables.headings import is_summary, is_total
 
 _ROUGHLY = 0.051
 _NEAR_THE_EDGE = 8  # summaries known by their numbers alone are sought this far in

@@ -6,12 +6,12 @@ import numpy as np
 
 from app.document import Index, Numbers
 from app.errors import Place, listing, refuse
-from app.formats import cells
-from app.formats.blocks import Block, BlockFinder
-from app.formats.cells import Kind
-from app.formats.grid import Grid
-from app.formats.headings import is_summary
-from app.formats.margins import Nature
+from app.formats.tables import cells
+from app.formats.tables.blocks import Block, BlockFinder
+from app.formats.tables.cells import Kind
+from app.formats.tables.grid import Grid
+from app.formats.tables.headings import is_summary
+from app.formats.tables.margins import Nature
 from app.report import Report
 
 

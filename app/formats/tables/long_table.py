@@ -10,10 +10,10 @@ import numpy as np
 from app.core.arrays import Floats, Indices
 from app.document import Index, Numbers, Pairs
 from app.errors import Place, quote, refuse
-from app.formats.cells import Kind, explain_cell, read_cell, read_cells, trim
-from app.formats.headings import is_summary
-from app.formats.long_columns import Columns, side_named
-from app.formats.sheet import Sheet
+from app.formats.tables.cells import Kind, explain_cell, read_cell, read_cells, trim
+from app.formats.tables.headings import is_summary
+from app.formats.tables.long_columns import Columns, side_named
+from app.formats.tables.sheet import Sheet
 from app.report import Report
 from app.schemas.limits import require_list_size
 from app.settings import Settings

@@ -8,8 +8,8 @@ import numpy as np
 from app.core.arrays import Floats, Indices
 from app.document import Index, Numbers
 from app.errors import Place, RefusalError
-from app.formats.cells import DIAGONAL_MARKS, Kind, Notation, explain_cell, read_cells, trim
-from app.formats.sheet import Sheet
+from app.formats.tables.cells import DIAGONAL_MARKS, Kind, Notation, explain_cell, read_cells, trim
+from app.formats.tables.sheet import Sheet
 
 _JOINT = "\x1f"
 _BATCH = 1 << 14

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.core.arrays import Floats, Mask, any_in_rows
-from app.formats.cells import Kind
-from app.formats.grid import Grid
-from app.formats.margins import Nature, Side, matrix_size
+from app.formats.tables.cells import Kind
+from app.formats.tables.grid import Grid
+from app.formats.tables.margins import Nature, Side, matrix_size
 
 _MOST_HEADERS = 2000
 _MOST_STUBS = 30

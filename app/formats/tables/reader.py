@@ -8,15 +8,15 @@ import numpy as np
 
 from app.document import Document, JudgeTable, Numbers
 from app.errors import Fault, Place, RefusalError, quote
-from app.formats.cells import Kind
-from app.formats.grid import Grid
-from app.formats.long_columns import find_columns
-from app.formats.long_table import LongTable, read_long_table
-from app.formats.margins import Nature
-from app.formats.matrix_table import MatrixTable, hollow_matrix, matrix_tables
-from app.formats.plain_table import Rectangle
-from app.formats.sheet import Sheet
-from app.formats.survey import judges_of_long_table, judges_of_wide_table
+from app.formats.tables.cells import Kind
+from app.formats.tables.grid import Grid
+from app.formats.tables.long_columns import find_columns
+from app.formats.tables.long_table import LongTable, read_long_table
+from app.formats.tables.margins import Nature
+from app.formats.tables.matrix_table import MatrixTable, hollow_matrix, matrix_tables
+from app.formats.tables.plain_table import Rectangle
+from app.formats.tables.sheet import Sheet
+from app.formats.tables.survey import judges_of_long_table, judges_of_wide_table
 from app.report import Report
 from app.schemas.options import MatrixOptions, WeightsKind
 from app.settings import Settings

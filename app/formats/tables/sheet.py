@@ -11,8 +11,8 @@ from functools import cached_property
 from itertools import chain, islice
 
 from app.errors import Place, RefusalError, quote
-from app.formats import cells
-from app.formats.cells import Kind, Notation, read_cell
+from app.formats.tables import cells
+from app.formats.tables.cells import Kind, Notation, read_cell
 from app.schemas.options import Decimal
 
 _HARD_DELIMITERS = "\t;,|"

@@ -1,0 +1,1 @@
+"""Reads JSON into a document."""

@@ -1,0 +1,1 @@
+"""Reads the tables of a text file or a workbook."""
