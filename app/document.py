@@ -8,6 +8,7 @@ import numpy as np
 
 from app.core.arrays import Floats, Indices
 from app.errors import Place
+from app.report import Report
 
 Document = dict[str, Any]
 Index = tuple[int, ...]
@@ -71,3 +72,24 @@ class JudgeTable:
     def of_stack(cls, stack: Numbers) -> "JudgeTable":
         count = len(stack.values)
         return cls([None] * count, np.ones(count), stack, range(count))
+
+
+@dataclass(slots=True)
+class Listed:
+    """One of the tables of a file, not yet read."""
+
+    place: Place
+    has_range: bool
+    title: str | None
+    labels: list[str] | None
+    size: int
+    lines: int
+    """How many comparisons it lists; 0 for a matrix."""
+    read: Callable[[Report], Document]
+
+
+@dataclass(slots=True)
+class Inventory:
+    tables: list[Listed]
+    hierarchy: Callable[[Report], Document] | None
+    """Reads the tables as one tree, if they form one."""

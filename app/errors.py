@@ -8,6 +8,8 @@ from typing import Literal
 
 MOST_FAULTS = 20
 
+_NEAR = 0.65  # two letters swapped in a name of three
+
 Code = Literal[
     "malformed_body",
     "unauthorized",
@@ -129,11 +131,12 @@ def listing(texts: Sequence[str], most: int = 8) -> str:
 
 
 def nearest(name: str, valid: Iterable[str]) -> str:
-    """Return a sentence that offers the valid name nearest to a wrong one."""
+    """Return a sentence that lists the valid names, and offers one that is near the wrong one."""
     names = list(valid)
-    # Matching is cubic in the length of repetitive text, so it sees only the start of a few.
-    starts = {each[:24]: each for each in reversed(names[:300])}
-    matches = get_close_matches(name[:24].lower(), starts, n=1, cutoff=0.0)
-    if not matches:
+    if not names:
         return "None is expected here."
-    return f"Did you mean {quote(starts[matches[0]])}? Valid here: {listing(names, 16)}."
+    # Matching is cubic in the length of repetitive text, so it sees only the start of a few.
+    starts = {each[:24].lower(): each for each in reversed(names[:300])}
+    matches = get_close_matches(name[:24].lower(), starts, n=1, cutoff=_NEAR)
+    offer = f"Did you mean {quote(starts[matches[0]])}? " if matches else ""
+    return f"{offer}Valid here: {listing(names, 16)}."

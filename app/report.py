@@ -21,6 +21,12 @@ WarningCode = Literal[
     "partial_diagnosis",
     "no_repair",
     "uneven_leaves",
+    "childless_criterion",
+    "assumed_placing",
+    "unplaced_tables",
+    "hidden_cells",
+    "single_judge",
+    "mean_judge",
 ]
 
 

@@ -99,11 +99,18 @@ JSON_EXAMPLES: dict[str, dict[str, dict[str, Any]]] = {
         ),
     },
 }
+JSON_EXAMPLES["tables"] = JSON_EXAMPLES["hierarchy"]
 
+_DECISION = (
+    "Laptop,Price,Battery\nPrice,1,2\nBattery,1/2,1\n\n"
+    "Price,Aster,Birch,Cedar\nAster,1,2,5\nBirch,1/2,1,3\nCedar,1/5,1/3,1\n\n"
+    "Battery,Aster,Birch,Cedar\nAster,1,1/2,1/3\nBirch,2,1,1\nCedar,3,1,1\n"
+)
 _TABLE = ",Aster,Birch,Cedar\nAster,1,2,3\nBirch,1/2,1,4\nCedar,1/3,1/4,1\n"
 
 CSV_EXAMPLES = {
     **dict.fromkeys(("priorities", "approximation", "factorization", "diagnosis"), _TABLE),
+    **dict.fromkeys(("hierarchy", "tables"), _DECISION),
     "group": "judge,Aster/Birch,Aster/Cedar,Birch/Cedar\nIT,2,5,3\nFinance,1/2,2,4\n",
     "register_weights": ",Aster,Birch,Cedar\nAster,4,1,0\nBirch,1,3,1\nCedar,0,1,2\n",
 }

@@ -14,6 +14,7 @@ from app.service.basis import basis
 from app.service.diagnosis import diagnosis
 from app.service.group import group
 from app.service.hierarchy import hierarchy
+from app.service.tables import tables
 
 _MATRIX_FILES = ("matrix", "weights", "confidence")
 
@@ -82,12 +83,26 @@ OPERATIONS = (
         summary="Rank alternatives under a tree of criteria",
         description="Also finds the priority of each top criterion at which the lead would pass.",
         options=options.HierarchyOptions,
-        decode=Decoder.json_only,
+        decode=Decoder.hierarchy,
         body=Node,
         plan=hierarchy,
         reply=replies.HierarchyReply,
+        files=("file", "matrix"),
         takes_judges=True,
         as_csv=encode.ranking_csv,
+    ),
+    Operation(
+        name="tables",
+        summary="List the tables in a file, and the decision that they form",
+        description="Each matrix or list with its place, title, labels and any fault.",
+        options=options.TablesOptions,
+        decode=Decoder.inventory,
+        body=Node,
+        plan=tables,
+        reply=replies.TablesReply,
+        files=("file", "matrix"),
+        takes_judges=True,
+        reports_faults=True,
     ),
     Operation(
         name="basis",

@@ -55,6 +55,8 @@ class Operation:
     """The parts of a form; none for a route that takes JSON only."""
     as_csv: replies.Encoder | None = None
     takes_judges: bool = False
+    reports_faults: bool = False
+    """Whether the use case validates the body itself, to report each part's fault."""
 
     @property
     def media_types(self) -> tuple[str, ...]:
@@ -118,6 +120,8 @@ class Pipeline:
 
         def plan() -> Task[Any]:
             document = operation.decode(Decoder(files, limits, service.report), options)
+            if operation.reports_faults:
+                return operation.plan(document, options, service)
             valid = validate_body(operation.body, document, options)
             checked = valid.checked(options, Context(limits, service.report))
             return operation.plan(checked, options, service)

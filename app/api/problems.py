@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from http import HTTPStatus
-from typing import Any
 
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
@@ -12,6 +11,7 @@ from starlette.types import Scope
 
 from app.errors import Code, Fault, RefusalError, quote
 from app.formats.encode import to_json
+from app.schemas.replies import ProblemEntry, problem_entry
 
 PROBLEM_JSON = "application/problem+json"
 
@@ -58,11 +58,8 @@ def problem(refusal: RefusalError, scope: Scope, headers: Mapping[str, str] = {}
     )
 
 
-def _entry(fault: Fault) -> dict[str, Any]:
-    place = fault.place
-    where = {"cell": place.cell} if place.cell else {"pointer": place.pointer or ""}
-    within = {"sheet": place.sheet, "file": place.file}
-    return {"detail": _printable(fault.detail), **where, **{k: v for k, v in within.items() if v}}
+def _entry(fault: Fault) -> ProblemEntry:
+    return problem_entry(Fault(fault.place, _printable(fault.detail)))
 
 
 def _printable(text: str) -> str:

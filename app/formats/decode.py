@@ -5,19 +5,27 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from app.document import Document, JudgeTable, Numbers
+from app.document import Document, Inventory, JudgeTable, Numbers, Pairs
 from app.errors import RefusalError
+from app.formats.json.inventory import inventory_of
 from app.formats.json.reader import read_json
 from app.formats.npy import read_npy
 from app.formats.tables import cells
 from app.formats.tables.reader import TableReader
-from app.formats.tables.sheet import Area, Sheet
-from app.formats.text import decode
+from app.formats.tables.sheet import Sheet, cropped_to
+from app.formats.text import decode, unicode_encoding, usable_charset
 from app.formats.upload import File, Format
 from app.formats.workbook import read_workbook
 from app.report import Report
 from app.schemas.limits import require_judges
-from app.schemas.options import FileOptions, GroupOptions, MatrixOptions, RegisterOptions
+from app.schemas.options import (
+    FileOptions,
+    GroupOptions,
+    LayoutOptions,
+    MatrixOptions,
+    RegisterOptions,
+    TablesOptions,
+)
 from app.settings import Settings
 
 T = TypeVar("T")
@@ -34,7 +42,7 @@ class Decoder:
     report: Report
 
     def json_only(self, _options: object) -> Any:
-        return read_json(self._only_file().data, cells.POINT_ASSUMED, self.limits)
+        return read_json(_as_unicode(self._only_file()), cells.POINT_ASSUMED, self.limits)
 
     def judgements(self, options: MatrixOptions) -> Any:
         if "matrix" not in self.files:
@@ -57,11 +65,26 @@ class Decoder:
         file = self._only_file()
         if file.format not in {Format.JSON, Format.NPY}:
             return self._table(file, options, None, lambda table: table.judges(options))
-        stack = self._array(file, "judges", options)
-        if not isinstance(stack, Numbers):
-            return stack
-        if stack.values.ndim != 3:
-            return {"judges": [{"matrix": stack}]}
+        content = self._array(file, "judges", options)
+        if isinstance(content, Numbers) and content.values.ndim == 3:
+            return self._stack(content)
+        return {"judges": [_as_field(content, "matrix")]} if _is_bare(content) else content
+
+    def hierarchy(self, options: LayoutOptions) -> Any:
+        file = self._only_file()
+        if file.format not in {Format.JSON, Format.NPY}:
+            return self._table(file, options, None, lambda table: table.hierarchy(options))
+        content = self._array(file, "matrix", options)
+        is_stack = isinstance(content, Numbers) and content.values.ndim == 3
+        return self._stack(content) if is_stack else _as_field(content, "matrix")
+
+    def inventory(self, options: TablesOptions) -> Inventory:
+        file = self._only_file()
+        if file.format not in {Format.JSON, Format.NPY}:
+            return self._table(file, options, None, lambda table: table.inventory(options))
+        return inventory_of(self.hierarchy(options), options)
+
+    def _stack(self, stack: Numbers) -> Document:
         require_judges(len(stack.values), self.limits)
         return {"judges": JudgeTable.of_stack(stack)}
 
@@ -83,7 +106,7 @@ class Decoder:
         """Read W or the confidences. `sheet` and `range` speak of the matrix alone."""
         file, own = (
             self.files[name],
-            options.model_copy(update={"sheet": None, "range": None}),
+            options.model_copy(update={"sheet": None, "range": None, "question": None}),
         )
         if file.format in {Format.JSON, Format.NPY}:
             return self._array(file, name, own)
@@ -95,15 +118,15 @@ class Decoder:
         )
 
     def _array(self, file: File, field: str, options: FileOptions) -> Any:
-        if options.sheet or options.range:
+        if options.sheet or options.range or getattr(options, "question", None):
             raise RefusalError(
                 "invalid_request",
-                "The options `sheet` and `range` pick part of a table or workbook, and this body "
-                "is neither. Remove them.",
+                "The options `sheet`, `range` and `question` pick part of a table or workbook, "
+                "and this body is neither. Remove them.",
             )
         if file.format is Format.NPY:
             return read_npy(file.data, field)
-        return read_json(file.data, _NOTATIONS[options.decimal], self.limits, field)
+        return read_json(_as_unicode(file), _NOTATIONS[options.decimal], self.limits, field)
 
     def _table(
         self, file: File, options: FileOptions, name: str | None, read: Callable[[TableReader], T]
@@ -124,10 +147,24 @@ class Decoder:
             raise RefusalError(
                 "invalid_request", "A text file has no sheets. Remove `sheet`; `range` picks cells."
             )
-        area = Area.parse(options.range) if options.range else None
-        text = decode(file.data, options.encoding, self.report)
-        return [Sheet.from_text(text, options.decimal, area, name)]
+        encoding = options.encoding or usable_charset(file.data, file.charset)
+        text = decode(file.data, encoding, self.report)
+        return [Sheet.from_text(text, options.decimal, cropped_to(options.range), name)]
+
+
+def _as_unicode(file: File) -> memoryview:
+    """Return JSON as UTF-8, if its Content-Type declares another charset."""
+    charset = usable_charset(file.data, file.charset)
+    if charset is None or unicode_encoding(bytes(file.data[:256])):
+        return file.data
+    return memoryview(str(file.data, charset).encode())
+
+
+def _is_bare(content: Any) -> bool:
+    return isinstance(content, Numbers | Pairs)
 
 
 def _as_field(content: Any, field: str) -> Document | Any:
-    return {field: content} if isinstance(content, Numbers) else content
+    if not _is_bare(content):
+        return content
+    return {"comparisons" if isinstance(content, Pairs) else field: content}

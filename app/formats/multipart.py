@@ -1,6 +1,7 @@
 """Splits a multipart body into its files, within the body's own memory."""
 
 import logging
+from typing import NamedTuple
 
 from python_multipart import MultipartParser
 from python_multipart.exceptions import FormParserError
@@ -9,20 +10,28 @@ from python_multipart.multipart import parse_options_header
 from app.errors import RefusalError, nearest, quote
 
 _CHUNK = 1 << 20
+_MOST_PARTS = 16
+_NO_JUDGEMENTS = ("weights", "confidence")
 
 # The parser reports a client's fault on standard error too; the refusal is enough.
 logging.getLogger("python_multipart").addHandler(logging.NullHandler())
 
 
+class Part(NamedTuple):
+    data: memoryview
+    content_type: str
+
+
 class _Parts:
     """Moves each part back over the headers before it, to an offset that aligns doubles."""
 
-    def __init__(self, body: memoryview, allowed: tuple[str, ...]) -> None:
-        self.files: dict[str, memoryview] = {}
+    def __init__(self, body: memoryview) -> None:
+        self.files: dict[str, Part] = {}
         self.ended = False
-        self._body, self._allowed = body, allowed
+        self._body = body
         self._start = self._end = 0
-        self._field = self._value = self._name = b""
+        self._field = self._value = b""
+        self._headers: dict[bytes, bytes] = {}
 
     def on_header_field(self, data: bytes, start: int, end: int) -> None:
         self._field += data[start:end]
@@ -31,19 +40,10 @@ class _Parts:
         self._value += data[start:end]
 
     def on_header_end(self) -> None:
-        if self._field.lower() == b"content-disposition":
-            self._name = parse_options_header(self._value)[1].get(b"name", b"")
+        self._headers[self._field.lower()] = self._value
         self._field = self._value = b""
 
     def on_headers_finished(self) -> None:
-        name = self._name.decode(errors="replace")
-        if name not in self._allowed:
-            detail = f"The form has a part {quote(name)}. {nearest(name, self._allowed)}"
-            raise RefusalError("invalid_request", detail + " Options go in the query string.")
-        if name in self.files:
-            raise RefusalError(
-                "invalid_request", f"The form has two parts {quote(name)}. Send one."
-            )
         self._start = self._end = self._end + -self._end % 8
 
     def on_part_data(self, data: bytes, start: int, end: int) -> None:
@@ -51,9 +51,19 @@ class _Parts:
         self._end += end - start
 
     def on_part_end(self) -> None:
-        if self._end > self._start:  # a browser sends an empty part for a file not chosen
-            self.files[self._name.decode()] = self._body[self._start : self._end]
-        self._name = b""
+        headers, self._headers = self._headers, {}
+        if self._end == self._start:  # a browser sends an empty part for a file not chosen
+            return
+        disposition = parse_options_header(headers.get(b"content-disposition", b""))[1]
+        name = disposition.get(b"name", b"").decode(errors="replace")
+        if name in self.files:
+            detail = f"The form has two parts {quote(name)}. Send one."
+            raise RefusalError("invalid_request", detail)
+        if len(self.files) == _MOST_PARTS:
+            detail = "The form has too many parts. Send files only; options go in the query string."
+            raise RefusalError("invalid_request", detail)
+        content_type = headers.get(b"content-type", b"").decode("latin-1")
+        self.files[name] = Part(self._body[self._start : self._end], content_type)
 
     def on_end(self) -> None:
         self.ended = True
@@ -62,9 +72,25 @@ class _Parts:
 def split_form(
     body: memoryview, content_type: str, allowed: tuple[str, ...]
 ) -> dict[str, memoryview]:
-    """Return the files by name. This overwrites `body`."""
+    """Return the files' bytes by name. This overwrites `body`."""
+    return {name: part.data for name, part in form_parts(body, content_type, allowed).items()}
+
+
+def form_parts(body: memoryview, content_type: str, allowed: tuple[str, ...]) -> dict[str, Part]:
+    """Return the files by name. An only file of any other name is the first of `allowed`."""
+    files = _parse(body, content_type)
+    if len(files) == 1 and not files.keys() & {*allowed, *_NO_JUDGEMENTS}:
+        return {allowed[0]: next(iter(files.values()))}
+    for name in files:
+        if name not in allowed:
+            detail = f"The form has a part {quote(name)}. {nearest(name, allowed)}"
+            raise RefusalError("invalid_request", detail + " Options go in the query string.")
+    return files
+
+
+def _parse(body: memoryview, content_type: str) -> dict[str, Part]:
     body = memoryview(bytearray(body)) if body.readonly else body
-    parts = _Parts(body, allowed)
+    parts = _Parts(body)
     try:
         parser = MultipartParser(
             parse_options_header(content_type)[1].get(b"boundary", b""),

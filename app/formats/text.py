@@ -7,6 +7,7 @@ import chardet
 
 from app.errors import RefusalError, quote
 from app.report import Report
+from app.schemas.options import text_encoding
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,6 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _SAMPLE = 1 << 16
+_CLIENTS_DEFAULTS = {"utf-8", "ascii", "iso8859-1"}
+_DIGIT = re.compile("[0-9]")
 _WORD = re.compile(rb"(?<![A-Za-z\x80-\xff])[A-Za-z]{0,40}(?:[\x80-\xff][@-~]?[A-Za-z]*)+")
 # What cp1252 makes of other code pages: runs of accents, rare letters, symbols inside words.
 _NOT_WESTERN = re.compile(
@@ -41,6 +44,30 @@ def unicode_encoding(head: bytes) -> str | None:
     if max(even, odd) > 4 * min(even, odd) and max(even, odd) > len(head[:256]) // 16:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def usable_charset(data: memoryview, charset: str | None) -> str | None:
+    """Return the codec of a Content-Type's charset; None for UTF-8, or if it does not fit.
+
+    Many clients declare Latin-1 or UTF-8 whatever they send, so those two are put to the test.
+    """
+    try:
+        codec = codecs.lookup(text_encoding(charset or "utf-8")).name
+    except ValueError:
+        return None
+    if codec in _CLIENTS_DEFAULTS:
+        if codec in {"utf-8", "ascii"} or _fits(data, "utf-8"):
+            return None
+        codec = "cp1252" if _fits(data, "cp1252") else codec  # as browsers read Latin-1
+    return codec if _fits(data, codec) else None
+
+
+def _fits(data: memoryview, codec: str) -> bool:
+    try:
+        text = str(data, codec)
+    except UnicodeError:
+        return False
+    return _DIGIT.search(text) is not None  # UTF-16 reads any ASCII, and leaves no digit
 
 
 def decode(data: memoryview, declared: str | None, report: Report) -> str:

@@ -8,7 +8,7 @@ from enum import Enum, auto
 from app.errors import RefusalError, quote
 from app.formats import npy, workbook
 from app.formats.json.syntax import count_bytes
-from app.formats.multipart import split_form
+from app.formats.multipart import form_parts
 from app.formats.text import unicode_encoding
 from app.settings import Settings
 
@@ -34,6 +34,7 @@ _STARTS_JSON = re.compile(
     r"(?:\s*(?://|/\*|```).*\n)*\s*"
     r"""(?:\{\s*(?:["}']|\w+\s*:|$)|\[\s*(?:[\[\]{"]|[-\d][\d\s.]*[,\]]))"""
 )
+_CHARSET = re.compile(r"""charset\s*=\s*["']?([\w.:-]{1,40})""", re.I)
 _SMALL = 1 << 14
 _WORST_EXPANSION = 40
 
@@ -93,6 +94,8 @@ def require_body_size(size: int, is_text: bool, limits: Settings) -> None:
 class File:
     format: Format
     data: memoryview
+    charset: str | None = None
+    """As its Content-Type declares it."""
 
     def memory_needed(self, limits: Settings, *, of_judges: bool) -> int:
         """Return a bound on the memory that reading takes, beside the file itself."""
@@ -133,9 +136,14 @@ def files_of(
 ) -> dict[str, File]:
     """Return the files of a form by name, or a plain body under the first of the names."""
     if body.format is not Format.FORM:
-        return {names[0]: body}
+        return {names[0]: File(body.format, body.data, _charset(content_type))}
     files = {}
-    for name, data in split_form(body.data, content_type, names).items():
-        files[name] = File(sniff(bytes(data[:256]), ""), data)
+    for name, (data, declared) in form_parts(body.data, content_type, names).items():
+        files[name] = File(sniff(bytes(data[:256]), ""), data, _charset(declared))
         require_body_size(len(data), files[name].format.is_text, limits)
     return files
+
+
+def _charset(content_type: str) -> str | None:
+    declared = _CHARSET.search(content_type)
+    return declared[1] if declared else None

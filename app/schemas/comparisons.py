@@ -11,7 +11,8 @@ from app.errors import RefusalError, nearest, quote, refuse
 from app.report import Report
 from app.schemas.entries import require_entries
 from app.schemas.options import ScaleOptions
-from app.schemas.reciprocity import POSITIVE_RULE, warn_zeros
+from app.schemas.reciprocity import warn_zeros
+from app.schemas.scales import negative_rule, unsign
 
 CONFIDENCE_RULE = "A confidence is a number, 0 or more."
 
@@ -47,7 +48,7 @@ def read_comparisons(
         detail = "reciprocity=any needs a complete matrix; in a list, b against a is a repeat."
         raise RefusalError("invalid_request", f"{detail} Send a matrix, or remove the option.")
     additive = options.scale == "additive"
-    seen = _observations(pairs, additive, report)
+    seen = _observations(pairs, options, report)
     keys = seen.first * n + seen.second
     ordered = np.sort(keys)
     if (ordered[1:] == ordered[:-1]).any():
@@ -56,10 +57,14 @@ def read_comparisons(
     return SparseJudgements(n, seen.first, seen.second, seen.logs, seen.confidence, magnitude)
 
 
-def _observations(pairs: Pairs, additive: bool, report: Report) -> _Observations:
+def _observations(pairs: Pairs, options: ScaleOptions, report: Report) -> _Observations:
     values, distinct = pairs.values.values, pairs.first != pairs.second
+    additive = options.scale == "additive"
+    if options.scale == "signed":
+        unsign(values)
     sound = ~np.isinf(values) if additive else ~(np.isinf(values) | (values < 0))
-    require_entries(pairs.values, sound | ~distinct, POSITIVE_RULE)
+    if not (sound := sound | ~distinct).all():
+        require_entries(pairs.values, sound, negative_rule(values, options.scale))
     counts = distinct & ~np.isnan(values)
     odd = ~distinct & np.isfinite(values) & (values != 0) & (values != (0 if additive else 1))
     if odd.any():
@@ -82,7 +87,7 @@ def _observations(pairs: Pairs, additive: bool, report: Report) -> _Observations
         line,
         np.minimum(first, second),
         np.maximum(first, second),
-        np.where(first < second, logs, -logs),
+        np.where((first < second) != options.reverse, logs, -logs),
         None if confidence is None else confidence[line],
     )
 

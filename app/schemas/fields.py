@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar
 
-from pydantic import BaseModel, ConfigDict, Field, InstanceOf, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, InstanceOf, WithJsonSchema
 
 from app.document import Numbers, Pairs
 from app.errors import Place, pointer_to, refuse
@@ -46,14 +46,15 @@ class Body(BaseModel):
 
 
 _ENTRY = {"anyOf": [{"type": "number"}, {"type": "string"}, {"type": "null"}]}
+_LABEL = {"anyOf": [{"type": "string"}, {"type": "integer"}]}
 _VECTOR = {"type": "array", "items": _ENTRY, "minItems": 1}
 _MATRIX = {"type": "array", "items": _VECTOR, "minItems": 1}
 COMPARISON_SCHEMA: dict[str, Any] = {
     "title": "Comparison",
     "type": "object",
     "properties": {
-        "a": {"type": "string"},
-        "b": {"type": "string"},
+        "a": _LABEL,
+        "b": _LABEL,
         "value": {**_ENTRY, "description": "How many times `a` outweighs `b`."},
         "confidence": {**_ENTRY, "description": "0 or more; 1 by default."},
     },
@@ -70,7 +71,17 @@ MatrixOrVector = Annotated[
 Comparisons = Annotated[
     InstanceOf[Pairs], WithJsonSchema({"type": "array", "items": COMPARISON_SCHEMA})
 ]
-Label = Annotated[str, Field(max_length=LONGEST_LABEL)]
+
+
+def as_label(value: object) -> object:
+    """Write a whole number as text: scripts send ids and years as numbers."""
+    if type(value) is int or (type(value) is float and value.is_integer()):
+        return str(int(value))
+    return value
+
+
+_Text = Annotated[str, Field(max_length=LONGEST_LABEL)]
+Label = Annotated[_Text, BeforeValidator(as_label, json_schema_input_type=_Text | int)]
 Labels = Annotated[list[Label], Field(min_length=1, fail_fast=True)]
 
 ABOUT_MATRIX = (

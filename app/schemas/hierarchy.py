@@ -70,14 +70,14 @@ class Node(Judged):
     def _tree(self, path: list[str], options: HierarchyOptions, context: Context) -> Tree:
         require_depth(len(path), context.limits)
         with inside(node_owner(path)):
-            tree = Tree(path, self._source(options, context))
+            tree = Tree(path, self.source(options, context))
             positions = self._positions_of_children(tree.source.items.labels, context)
         for at, (label, child) in enumerate(zip(positions, self.children or [], strict=True)):
             below = [*path, tree.source.items.labels[label]]
             tree.children[label] = child._tree(below, options, context.within("children", at))
         return tree
 
-    def _source(self, options: HierarchyOptions, context: Context) -> Problem | Survey | Given:
+    def source(self, options: HierarchyOptions, context: Context) -> Problem | Survey | Given:
         self.require_one_of(context, "matrix", "comparisons", "judges", "priorities")
         if self.judges is not None:
             return read_judges(self.judges, self.labels, self.weights_id, options, context)

@@ -51,7 +51,7 @@ class Items:
     def _match(self, labels: list[str], what: str, place: Place) -> Indices | None:
         if labels == self.labels:
             return None
-        for fold in list, _loosely:
+        for fold in list, loosely:
             position = {label: at for at, label in enumerate(fold(labels))}
             ours = fold(self.labels)
             if len(position) == len(labels) == len(ours) and position.keys() == set(ours):
@@ -65,7 +65,7 @@ class Items:
         raise refuse("label_mismatch", place, detail)
 
 
-def _loosely(labels: Iterable[str]) -> list[str]:
+def loosely(labels: Iterable[str]) -> list[str]:
     """Fold labels so that those alike to the eye are equal. Maps are quick on a million."""
     plain = map(str.strip, map(partial(unicodedata.normalize, "NFKC"), labels))
     return list(map(str.casefold, map(str.rstrip, plain, repeat("."))))
@@ -76,7 +76,7 @@ def check_labels(labels: list[str], place: Place, report: Report) -> None:
     if max(map(len, labels), default=0) > LONGEST_LABEL:
         detail = f"The label {quote(max(labels, key=len))} has over {LONGEST_LABEL:,} characters."
         raise refuse("invalid_request", place, f"{detail} Shorten it.")
-    folded = _loosely(labels)
+    folded = loosely(labels)
     if len(set(folded)) == len(labels):
         return
     label, count = Counter(labels).most_common(1)[0]

@@ -35,6 +35,12 @@ def require_nodes(count: int, limits: Settings) -> None:
         raise too_large(what, limits.max_hierarchy_nodes, "max_hierarchy_nodes", cure)
 
 
+def require_tables(count: int, limits: Settings) -> None:
+    if count > limits.max_judges:
+        what, cure = f"The file holds {count:,} tables", "Send them as one list."
+        raise too_large(what, limits.max_judges, "max_judges", cure)
+
+
 def require_depth(depth: int, limits: Settings) -> None:
     if depth > limits.max_hierarchy_depth:
         what, cure = "The hierarchy has too many levels", "Flatten it."

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from app.core.indices import RandomIndexTable
 
-Scale = Literal["multiplicative", "additive"]
+Scale = Literal["multiplicative", "additive", "signed"]
 Reciprocity = Literal["rounded", "strict", "upper", "lower"]
 Decimal = Literal["auto", "point", "comma"]
 WeightsKind = Literal["matrix", "diagonal", "samples"]
@@ -19,7 +19,7 @@ _RECIPROCITY = (
 )
 
 
-def _text_encoding(name: str) -> str:
+def text_encoding(name: str) -> str:
     try:
         b"\0\0\0\0".decode(name)
         codec = codecs.lookup(name).name
@@ -38,7 +38,7 @@ class FileOptions(Options):
     sheet: str | None = Field(None, description="The sheet of a workbook to read, by name.")
     range: str | None = Field(None, description="The part of a table to read, such as `A3:F8`.")
     decimal: Decimal = Field("auto", description="The decimal mark, where `1,000` is in doubt.")
-    encoding: Annotated[str, AfterValidator(_text_encoding)] | None = Field(
+    encoding: Annotated[str, AfterValidator(text_encoding)] | None = Field(
         None, description="The code page of a text file that is not Unicode, such as `cp1250`."
     )
 
@@ -46,7 +46,11 @@ class FileOptions(Options):
 class ScaleOptions(Options):
     scale: Scale = Field(
         "multiplicative",
-        description="With `additive`, the input and the reply's matrices are logarithms.",
+        description="With `additive`, the input and the reply's matrices are logarithms. "
+        "`signed` reads −k as 1/k.",
+    )
+    reverse: bool = Field(
+        False, description="Every value runs the other way: it says how far b outweighs a."
     )
     reciprocity: Literal[Reciprocity, "any"] = Field(
         "rounded", description=_RECIPROCITY + " With `any`, both count as given."
@@ -57,9 +61,15 @@ class WeightedOptions(Options):
     weights_id: str | None = Field(None, description="A registered W, instead of `weights`.")
 
 
-class MatrixOptions(FileOptions, WeightedOptions, ScaleOptions):
+class LayoutOptions(FileOptions, ScaleOptions):
     layout: Literal["auto", "matrix", "pairs"] = Field(
         "auto", description="Whether a table is a matrix, or holds one comparison a line."
+    )
+
+
+class MatrixOptions(LayoutOptions, WeightedOptions):
+    question: int | None = Field(
+        None, ge=1, description="Which of a file's questions to read, as a refusal numbers them."
     )
 
 
@@ -97,7 +107,11 @@ class GroupOptions(VerdictOptions, MatrixOptions, MethodOptions):
     pass
 
 
-class HierarchyOptions(VerdictOptions, MethodOptions):
+class TablesOptions(LayoutOptions):
+    reciprocity: Reciprocity = Field("rounded", description=_RECIPROCITY)
+
+
+class HierarchyOptions(VerdictOptions, LayoutOptions, MethodOptions):
     synthesis: Literal["distributive", "ideal"] = Field(
         "distributive",
         description="With `ideal`, each node without children is scaled so that its best is 1.",

@@ -10,22 +10,26 @@ from app.core.judgements import DenseJudgements
 from app.document import Index, Numbers
 from app.errors import MOST_FAULTS, Fault, RefusalError, refuse_all
 from app.report import Report
+from app.schemas import scales
 from app.schemas.entries import entry_fault, first_few, require_entries, show
 from app.schemas.options import ScaleOptions
 
 # The slack lets 3 and 0.333333, which miss 1 by exactly the tolerance, pass.
 _RECIPROCAL = 1e-6 * (1 + 1e-6)
-_ROUNDED = 0.05 * (1 + 1e-9)
+ROUNDED = 0.05 * (1 + 1e-9)
+"""How far a pair's product may miss 1 and still count as rounding."""
 _ROUNDED_LARGE = 0.005
 _ABOVE_DIAGONAL = np.triu(np.ones((TILE, TILE)), 1)
 
-POSITIVE_RULE = "A ratio must be positive; for differences or logarithms, add scale=additive."
+POSITIVE_RULE = scales.POSITIVE_RULE  # a public name of this module too
 
 
 def read_matrix(numbers: Numbers, options: ScaleOptions, report: Report) -> DenseJudgements:
     """Overwrite a square matrix, or a stack of them, with its logarithms."""
     values, additive = numbers.values, options.scale == "additive"
-    _settle_diagonal(numbers, additive)
+    if options.scale == "signed":
+        scales.unsign(values)
+    diagonal = _settle_diagonal(numbers, additive)
     if options.reciprocity == "any":
         sound = np.isfinite(values) if additive else (values > 0) & (values < np.inf)
         rule = "With reciprocity=any every entry must be given, and a ratio must be positive."
@@ -34,7 +38,9 @@ def read_matrix(numbers: Numbers, options: ScaleOptions, report: Report) -> Dens
         if not additive:
             np.log(values, out=values)
     else:
-        known = _Pass(numbers, options, report).run()
+        known = _Pass(numbers, options, report, diagonal).run()
+    if options.reverse:
+        values = values.swapaxes(-1, -2)
     return DenseJudgements(values, known, magnitude=peak(values) if additive else 1.0)
 
 
@@ -45,17 +51,22 @@ def warn_zeros(place: object, report: Report) -> None:
     )
 
 
-def _settle_diagonal(numbers: Numbers, additive: bool) -> None:
+def _settle_diagonal(numbers: Numbers, additive: bool) -> float | None:
+    """Check the diagonal and fill it in. Return the number that was written there, if any."""
     diagonal, unit = np.einsum("...ii->...i", numbers.values), 0.0 if additive else 1.0
     if (diagonal == unit).all():
-        return
+        return unit
     sound = np.isnan(diagonal) | (diagonal == 0) | (np.abs(diagonal - unit) <= _RECIPROCAL)
     if not sound.all():
         rule = f"An item compared with itself is {unit:g}: write that, or leave it blank."
-        rule += " For ratios, remove scale=additive." * additive
+        if additive and (diagonal == 1).all():
+            is_signed = (numbers.values < 0).any()
+            rule += f" For ratios, {'use scale=signed' if is_signed else 'remove scale=additive'}."
         faults = [entry_fault(numbers, (*at, at[-1]), rule) for at in first_few(~sound)]
         raise refuse_all("invalid_entry", faults)
+    written = diagonal[~np.isnan(diagonal)]
     diagonal[...] = unit
+    return round(float(written.max())) if written.size else None
 
 
 @dataclass(slots=True)
@@ -65,6 +76,7 @@ class _Pass:
     numbers: Numbers
     options: ScaleOptions
     report: Report
+    diagonal: float | None
     known: Mask | None = None
     invalid: list[Fault] = field(default_factory=list)
     clashing: list[Fault] = field(default_factory=list)
@@ -110,8 +122,11 @@ class _Pass:
         given = []
         for side, mirrored in (upper, False), (lower, True):
             bad = np.isinf(side) if additive else (side < 0) | (side == np.inf)
-            for at in first_few(bad & own) if bad.any() else ():
-                self.invalid.append(entry_fault(self.numbers, index(at, mirrored), POSITIVE_RULE))
+            if bad.any():
+                tile = np.array([upper, lower])
+                cure = scales.negative_rule(tile, self.options.scale, self.diagonal)
+                for at in first_few(bad & own):
+                    self.invalid.append(entry_fault(self.numbers, index(at, mirrored), cure))
             given.append(own & (np.isfinite(side) if additive else side > 0))
         missing = own & ~(given[0] | given[1])
         if missing.any():
@@ -206,12 +221,12 @@ def _agree_as_ratios(upper: Floats, lower: Floats) -> tuple[Mask, Mask]:
     """Mark the pairs that are reciprocal, and those that are so but for rounding."""
     gap = np.abs(upper * lower - 1)
     straddles = (np.maximum(upper, lower) >= 1) & (np.minimum(upper, lower) <= 1)
-    return gap <= _RECIPROCAL, (gap <= _ROUNDED) & straddles
+    return gap <= _RECIPROCAL, (gap <= ROUNDED) & straddles
 
 
 def _agree_as_logs(upper: Floats, lower: Floats) -> tuple[Mask, Mask]:
     """Mark the pairs that are opposite, and those that are so but for rounding."""
     gap, size = np.abs(upper + lower), np.maximum(np.abs(upper), np.abs(lower))
     typical = min(1.0, float(size.max(where=np.isfinite(size), initial=0.0)))
-    rounding = np.maximum(_ROUNDED * np.minimum(size, 1.0), _ROUNDED_LARGE * size)
+    rounding = np.maximum(ROUNDED * np.minimum(size, 1.0), _ROUNDED_LARGE * size)
     return gap <= _RECIPROCAL * np.maximum(size, typical), gap <= rounding

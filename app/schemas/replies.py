@@ -6,6 +6,8 @@ from pydantic import Field, GetPydanticSchema
 from typing_extensions import TypedDict
 
 from app.core.arrays import Floats, Indices
+from app.errors import Fault
+from app.schemas.hierarchy import Node
 from app.schemas.symmetric import StoredKind
 
 
@@ -204,9 +206,60 @@ class ProblemEntry(TypedDict):
     file: NotRequired[Annotated[str, _about("The part of a form, if not `matrix`.")]]
 
 
+def problem_entry(fault: Fault) -> ProblemEntry:
+    place = fault.place
+    entry: ProblemEntry = {"detail": fault.detail}
+    if place.cell:
+        entry["cell"] = place.cell
+    else:
+        entry["pointer"] = place.pointer or ""
+    if place.sheet:
+        entry["sheet"] = place.sheet
+    if place.file:
+        entry["file"] = place.file
+    return entry
+
+
+class TableProblem(TypedDict):
+    """The refusal that a table would get."""
+
+    code: str
+    detail: str
+    errors: list[ProblemEntry]
+
+
+class TableReply(TypedDict):
+    sheet: Annotated[str | None, _about("Null for a file without sheets.")]
+    range: Annotated[str | None, _about("Its cells, with the labels.")]
+    title: Annotated[str | None, _about("What stands in its corner or above it.")]
+    labels: list[str] | None
+    matrix: Annotated[
+        Floats | None,
+        _written_as(list[list[float | None]] | None),
+        _about("With both triangles, or as it stands if it has a fault. Null for a survey."),
+    ]
+    problem: TableProblem | None
+
+
+class TablesReply(Computed):
+    tables: list[TableReply]
+    hierarchy: Annotated[
+        dict[str, Any] | None,
+        _written_as(Node | None),
+        _about("The body of /v1/hierarchy that the file amounts to, if it does."),
+    ]
+
+
 class TableChoice(TypedDict):
+    """The options that read one table, or one question of a panel, and nothing else."""
+
     sheet: str | None
     range: str | None
+
+
+class QuestionChoice(TypedDict):
+    description: Annotated[str, _about("Its title, its items and how many judges it has.")]
+    query: Annotated[str, _about("The options that read it whole, escaped for a URL.")]
 
 
 class ProblemDocument(TypedDict):
@@ -221,3 +274,4 @@ class ProblemDocument(TypedDict):
     request_id: NotRequired[str]
     groups: NotRequired[Annotated[list[list[str]], _about("For `disconnected`: the first ones.")]]
     tables: NotRequired[Annotated[list[TableChoice], _about("For `ambiguous_table`.")]]
+    questions: NotRequired[Annotated[list[QuestionChoice], _about("For a file with several.")]]

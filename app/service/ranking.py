@@ -143,7 +143,7 @@ def ranked(problem: Problem, scores: Floats, report: Report) -> PrioritiesReply:
 
 def on_scale(logs: Floats, scale: Scale) -> Floats:
     """Return a matrix as the reply gives it. This overwrites `logs`."""
-    if scale == "multiplicative":
+    if scale != "additive":
         np.exp(logs, out=logs)
     return logs
 

@@ -60,7 +60,7 @@ def _next_step(reply: DiagnosisReply, options: DiagnosisOptions) -> str:
 
 def _revisit(judgement: Suggestion, options: DiagnosisOptions) -> str:
     def brief(value: float) -> str:
-        if options.scale == "multiplicative" and 1e-3 < value < 0.5:
+        if options.scale != "additive" and 1e-3 < value < 0.5:
             return f"1/{1 / value:.3g}"
         return show(float(f"{value:.3g}"))
 

@@ -3,7 +3,9 @@
 import math
 import re
 from array import array
+from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,9 +14,11 @@ from simdjson import Array, Object
 from app.core.arrays import Floats
 from app.document import Index, JudgeTable, Numbers, Pairs
 from app.errors import Place, RefusalError, nearest, owner_name, pointer_to, quote, refuse
+from app.formats.json import frames
 from app.formats.json.matrices import lift_matrices, stack_judges
 from app.formats.json.syntax import NOT_FINITE, count_bytes, parse, too_deep
 from app.formats.tables.cells import DIAGONAL_MARKS, Kind, Notation, explain_cell, read_cell
+from app.schemas.fields import COMPARISON_SCHEMA, as_label
 from app.schemas.limits import require_judges, require_list_size, require_nodes
 from app.settings import Settings
 
@@ -23,7 +27,9 @@ Path = tuple[str | int, ...]
 _SQUARE_FIELDS = frozenset({"matrix", "weights", "confidence"})
 _NUMERIC_FIELDS = _SQUARE_FIELDS | {"diagonal", "factors", "samples", "priorities"}
 _OWNERS = {"judges": "judge", "children": "node"}
-_COMPARISON_FIELDS = ("a", "b", "value", "confidence")
+_COMPARISON_FIELDS = tuple(COMPARISON_SCHEMA["properties"])
+_COMPARISON_SHAPES = set(COMPARISON_SCHEMA["required"]), set(_COMPARISON_FIELDS)
+_EXAMPLE = '{"a": "Price", "b": "Speed", "value": 3}'
 _SMALL = 1 << 18
 _MOST_FIELDS = 64
 _MOST_REASONS = 1000
@@ -40,7 +46,8 @@ def read_json(
         if lifted:
             parse(data)  # to name the fault's line and column in what was sent
         raise
-    path = (field,) if field and isinstance(root, Array) else ()
+    is_list = isinstance(root, Array) and _lists_comparisons(root)
+    path = (field,) if field and isinstance(root, Array) and not is_list else ()
     reader = _Reader(notation, limits, lifted, trusting=True)
     document = reader.read(root, path)
     # simdjson's buffer flattens [1, [2]] silently. Such an array leaves a bracket uncounted.
@@ -76,8 +83,9 @@ class _Reader:
             field = path[-1] if path else None
             if field in _NUMERIC_FIELDS:
                 return self._numbers(value, path)
-            if field == "comparisons":
-                return self._pairs(value, path)
+            if field == "comparisons" or (not path and _lists_comparisons(value)):
+                require_list_size(0, len(value), self._limits)
+                return self._pairs(_comparisons(value, path), partial(_place, path))
             return self._list(value, path)
         return value
 
@@ -103,9 +111,14 @@ class _Reader:
         return table
 
     def _object(self, fields: Object, path: Path) -> Any:
+        may_be_frame = not path or path[-1] in _NUMERIC_FIELDS
+        if may_be_frame and _holds_rows(map(fields.get, fields)):
+            raise frames.nested_objects(Place(pointer_to(*path)))
         keys = _keys(fields, path)
         if keys == [NOT_FINITE]:
             return math.nan
+        if may_be_frame and frames.is_split(keys) and isinstance(fields["data"], Array):
+            return self._frame(fields, path)
         try:
             return {key: self.read(fields[key], (*path, key)) for key in keys}
         except RefusalError as refusal:
@@ -114,8 +127,30 @@ class _Reader:
                 refusal.name_owner(owner_name(kind, fields.get("name"), path[-1]))
             raise
 
+    def _frame(self, fields: Object, path: Path) -> Numbers | Pairs:
+        columns, index = (self.read(fields.get(key), (*path, key)) for key in ("columns", "index"))
+        data: Any = fields["data"]
+        self.arrays += 1
+        if path or not isinstance(columns, list) or not _names_comparisons(columns):
+            numbers = self._numbers(data, (*path, "data"))
+            return frames.labelled(numbers, columns, index, Place(pointer_to(*path)))
+        require_list_size(0, len(data), self._limits)
+
+        def locate(index: Path) -> Place:
+            return _place(("data", *index[:1]), tuple(map(columns.index, index[1:])))
+
+        def row(at: int, cells: object) -> dict[str, Any]:
+            if not isinstance(cells, Array) or len(cells) != len(columns):
+                place = locate((at,))
+                raise refuse("size_mismatch", place, f"{place} needs one entry for each column.")
+            return dict(zip(columns, cells.as_list(), strict=True))
+
+        return self._pairs(map(row, range(len(data)), data), locate)
+
     def _numbers(self, source: Array, path: Path) -> Numbers:
         require_list_size(len(source), 0, self._limits)
+        if path[-1] in _SQUARE_FIELDS and _holds_rows(source):
+            raise frames.nested_objects(Place(pointer_to(*path)))
         reasons: dict[Index, str] = {}
         if not len(source) or not isinstance(source[0], Array):
             values = self._row(source, (), reasons)
@@ -191,32 +226,28 @@ class _Reader:
             what = entry[NOT_FINITE][:20]
         return f"is {what}, which is not a finite number. Write a number, or null for a blank."
 
-    def _pairs(self, source: Array, path: Path) -> Pairs:
+    def _pairs(self, source: Iterable[dict[str, Any]], place: Callable[[Path], Place]) -> Pairs:
         items: dict[str, int] = {}
         ends, values, confidences = array("q"), array("d"), array("d")
         value_reasons: dict[Index, str] = {}
         confidence_reasons: dict[Index, str] = {}
-        require_list_size(0, len(source), self._limits)
-        for at, entry in enumerate(source):
-            fields: dict[str, Any] = entry.as_dict() if isinstance(entry, Object) else {}
-            a, b, value = fields.get("a"), fields.get("b"), fields.get("value")
-            expected = 3 + ("confidence" in fields)
-            sound = type(a) is str and type(b) is str and "value" in fields
-            if not sound or not len(fields) == len(entry) == expected:  # type: ignore[arg-type]
-                raise _bad_comparison(entry, (*path, at))
-            ends.append(items.setdefault(fields["a"], len(items)))
-            ends.append(items.setdefault(fields["b"], len(items)))
+        for at, fields in enumerate(source):
+            a, b, value = fields["a"], fields["b"], fields["value"]
+            if type(a) is not str or type(b) is not str:
+                a, b = (_label(fields[end], place, (at, end)) for end in "ab")
+            ends.append(items.setdefault(a, len(items)))
+            ends.append(items.setdefault(b, len(items)))
             values.append(
                 value if type(value) is float else self._entry(value, (at,), value_reasons)
             )
-            if expected == 4:
+            if "confidence" in fields:
                 confidences.extend([math.nan] * (at - len(confidences)))
                 confidences.append(self._entry(fields["confidence"], (at,), confidence_reasons))
         require_list_size(len(items), 0, self._limits)
 
         def column(field: str, figures: "array[float]", reasons: dict[Index, str]) -> Numbers:
             def locate(index: Index) -> Place:
-                return Place(pointer_to(*path, *index, field) if index else pointer_to(*path))
+                return place((*index, field) if index else ())
 
             figures.extend([math.nan] * (len(values) - len(figures)))
             return Numbers(np.array(figures), locate, reasons.get)
@@ -228,12 +259,48 @@ class _Reader:
             second,
             column("value", values, value_reasons),
             column("confidence", confidences, confidence_reasons) if confidences else None,
-            lambda at, side: Place(pointer_to(*path, at, "ab"[side])),
+            lambda at, side: place((at, "ab"[side])),
         )
 
 
-def _place(path: Path, index: Index) -> Place:
+def _place(path: Path, index: Path) -> Place:
     return Place(pointer_to(*path, *index))
+
+
+def _label(name: object, place: Callable[[Path], Place], index: Path) -> str:
+    if isinstance(label := as_label(name), str):
+        return label
+    detail = f"{place(index)} is not a string or a whole number. Write it like {_EXAMPLE}."
+    raise refuse("invalid_request", place(index), detail)
+
+
+def _comparisons(source: Array, path: Path) -> Iterable[dict[str, Any]]:
+    for at, entry in enumerate(source):
+        fields: dict[str, Any] = entry.as_dict() if isinstance(entry, Object) else {}
+        if fields.keys() not in _COMPARISON_SHAPES or len(fields) != len(entry):  # type: ignore[arg-type]
+            raise _bad_comparison(entry, (*path, at))
+        yield fields
+
+
+def _names_comparisons(columns: list[object]) -> bool:
+    names = set(map(str, columns))
+    return len(names) == len(columns) and names in _COMPARISON_SHAPES
+
+
+def _lists_comparisons(values: Array) -> bool:
+    first = values[0] if len(values) else None
+    return isinstance(first, Object) and ("value" in first or isinstance(first.get("a"), str))
+
+
+def _holds_rows(values: Iterable[object]) -> bool:
+    """Tell whether the first values are objects of figures, as in a frame's nested forms."""
+    rows = list(islice(values, 3))
+    return len(rows) > 1 and all(
+        isinstance(row, Object)
+        and NOT_FINITE not in row
+        and any(isinstance(row.get(key), int | float) for key in islice(row, 100))
+        for row in rows
+    )
 
 
 def _keys(fields: Object, path: Path) -> list[str]:
@@ -254,15 +321,13 @@ def _keys(fields: Object, path: Path) -> list[str]:
 
 
 def _bad_comparison(entry: object, path: Path) -> RefusalError:
-    place, example = Place(pointer_to(*path)), '{"a": "Price", "b": "Speed", "value": 3}'
+    place = Place(pointer_to(*path))
     if not isinstance(entry, Object):
-        return refuse("invalid_request", place, f"{place} is not an object such as {example}.")
+        return refuse("invalid_request", place, f"{place} is not an object such as {_EXAMPLE}.")
     keys = _keys(entry, path)
     for key in keys:
         if key not in _COMPARISON_FIELDS:
             detail = f"{place} has the field {quote(key)}. {nearest(key, _COMPARISON_FIELDS)}"
             return refuse("invalid_request", Place(pointer_to(*path, key)), detail)
-    key = next((key for key in "ab" if not isinstance(entry.get(key), str)), "value")
-    place = Place(pointer_to(*path, key))
-    fault = "is not a string" if key in keys else "is missing"
-    return refuse("invalid_request", place, f"{place} {fault}. Write it like {example}.")
+    place = Place(pointer_to(*path, next(key for key in _COMPARISON_FIELDS if key not in keys)))
+    return refuse("invalid_request", place, f"{place} is missing. Write it like {_EXAMPLE}.")

@@ -55,6 +55,7 @@ _DATE = re.compile(
 )
 _THREE_PLACES = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _DECIMAL = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?")
+_COMPUTED = re.compile(r"-?[0-9]{1,9}\.[0-9]{4,20}")  # as most of a workbook's numbers are
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.'’\xa0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _VULGAR = re.compile(r"(\d*) ?([¼-¾⅐-⅞])")
 _MIXED = re.compile(r"(\d+) (\d+)/(\d+)")
@@ -71,6 +72,8 @@ def read_cell(text: str, notation: Notation) -> tuple[Kind, float]:
     """Return a cell's kind and value: NaN for a blank, infinity for what is no number."""
     if len(text) <= 12:
         return _read_short(text, notation)
+    if _COMPUTED.fullmatch(text):
+        return Kind.NUMBER, float(text)
     return _read(text, notation)
 
 

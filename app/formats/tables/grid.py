@@ -1,15 +1,27 @@
 """A sheet as arrays of kinds and values, without its empty rows and columns."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from itertools import pairwise, zip_longest
+from itertools import chain, pairwise, zip_longest
 
 import numpy as np
 
 from app.core.arrays import Floats, Indices
+from app.core.interrupt import checkpoint
 from app.document import Index, Numbers
 from app.errors import Place, RefusalError
-from app.formats.tables.cells import DIAGONAL_MARKS, Kind, Notation, explain_cell, read_cells, trim
+from app.formats.tables.cells import (
+    DIAGONAL_MARKS,
+    Kind,
+    Notation,
+    explain_cell,
+    read_cell,
+    read_cells,
+    trim,
+)
 from app.formats.tables.sheet import Sheet
+
+Cell = tuple[int, int]
 
 _JOINT = "\x1f"
 _BATCH = 1 << 14
@@ -37,25 +49,18 @@ class Grid:
         rows, columns = np.flatnonzero(kinds.any(axis=1)), np.flatnonzero(kinds.any(axis=0))
         if (len(rows), len(columns)) != kinds.shape:
             self._lines = [self._lines[row] for row in rows]
-            kinds, values = kinds[np.ix_(rows, columns)], values[np.ix_(rows, columns)]
+            kinds, values = kinds[rows][:, columns], values[np.ix_(rows, columns)]
         self.kinds, self.values = kinds, values
         self.rows: Indices = np.array(numbers, np.intp)[rows]
         """The sheet's row for each of the grid's."""
         self.columns: Indices = columns
+        self.positions: tuple[list[int], list[int]] = self.rows.tolist(), columns.tolist()
         self.sheet_height = height
         """Counts the rows of nothing but delimiters too."""
-        self._bring_labels_first()
-
-    def _bring_labels_first(self) -> None:
-        """Where the rows' labels stand in the last column, treat that as the first."""
-        kinds = self.kinds
-        if min(kinds.shape) < 3 or kinds[1, 0] == Kind.TEXT or kinds[1, -1] != Kind.TEXT:
-            return
-        header = {text.casefold() for text in self.row_texts(0)[:-1]}
-        rows = range(1, min(len(kinds), len(header) + 1))
-        if {self.text(row, -1).casefold() for row in rows} == header:
-            self.kinds, self.values = np.roll(kinds, 1, 1), np.roll(self.values, 1, 1)
-            self.columns = np.roll(self.columns, 1)
+        self._split: dict[int, list[str]] = {}
+        self._other_readings: dict[Notation, Grid] = {}
+        self._covered: dict[Cell, Cell] = {}
+        self.merged_corners = self._note_merged()
 
     def _require_compact(self, size: int) -> None:
         if size > max(_ALWAYS_ALLOWED, 2 * len(self.sheet.text)):
@@ -68,54 +73,135 @@ class Grid:
     def _read(self, width: int) -> tuple[np.ndarray, Floats]:
         kinds = np.zeros((len(self._lines), width), np.uint8)
         values = np.full(kinds.shape, np.nan)
+        if kinds.size <= _BATCH:  # a small sheet is a patchwork, so no line is plain numbers
+            padded = (line + _JOINT * (width - 1 - line.count(_JOINT)) for line in self._lines)
+            texts = list(chain.from_iterable(line.split(_JOINT) for line in padded))
+            read = {text: read_cell(text, self.notation) for text in set(texts)}
+            kinds.flat, values.flat = [read[t][0] for t in texts], [read[t][1] for t in texts]
+            return kinds, values
         # The first row goes alone, since a header would send its whole batch down the slow path.
-        step = max(1, _BATCH // max(1, width))
+        step = max(1, _BATCH // width)
         for start, stop in pairwise([0, *range(1, len(kinds), step), len(kinds)]):
+            checkpoint()
             rows = slice(start, stop)
             table = [line.split(_JOINT) for line in self._lines[rows]]
             # Whole rows or columns are often plain numbers: read along the longer of the two.
             if len(table) > width:
-                for column, texts in enumerate(zip_longest(*table, fillvalue="")):
-                    kinds[rows, column], values[rows, column] = read_cells(texts, self.notation)
+                for column, down in enumerate(zip_longest(*table, fillvalue="")):
+                    kinds[rows, column], values[rows, column] = read_cells(down, self.notation)
                 continue
             for row, cells in enumerate(table, rows.start):
                 for part in slice(0, 1), slice(1, len(cells)):  # a label may stand in front
                     kinds[row, part], values[row, part] = read_cells(cells[part], self.notation)
         return kinds, values
 
+    def _note_merged(self) -> list[Cell]:
+        """Note which cells a merged one covers, and return the first cell of each."""
+        corners, room = [], self.kinds.size  # overlapping ranges could cover it many times over
+        for area in self.sheet.merged:
+            rows, columns = (
+                range(bisect_left(known, span[0]), bisect_right(known, span[-1]))
+                for known, span in zip(self.positions, (area.rows, area.columns), strict=True)
+            )
+            size = len(rows) * len(columns)
+            if 1 < size <= room and self.kinds[corner := (rows[0], columns[0])]:
+                room -= size
+                corners.append(corner)
+                self._covered.update({(row, k): corner for row in rows for k in columns})
+        return sorted(corners)
+
+    def read_as(self, notation: Notation) -> "Grid":
+        if notation not in self._other_readings:
+            self._other_readings[notation] = Grid(self.sheet, notation)
+        return self._other_readings[notation]
+
+    def corner_of(self, row: int, column: int) -> Cell:
+        """Return the cell that holds the value of a merged one; any other cell holds its own."""
+        return self._covered.get((row, column), (row, column))
+
+    def next_line(self, axis: int, along: int, across: int, way: int = 1) -> int:
+        """Return the row (axis 0) or column beside a cell's, counting merged cells as one."""
+        at = along + way
+        if not self._covered:
+            return at
+
+        def corner(line: int) -> Cell:
+            return self.corner_of(across, line) if axis else self.corner_of(line, across)
+
+        while corner(at) == corner(along):
+            at += way
+        return corner(at)[axis] if way < 0 else at
+
+    def lines_before(self, axis: int, along: int, across: int, count: int) -> list[int]:
+        lines: list[int] = []
+        while len(lines) < count and (along := self.next_line(axis, along, across, -1)) >= 0:
+            lines.append(along)
+        return lines
+
+    def is_apart(self, axis: int, lines: list[int], line: int) -> bool:
+        """Tell whether a gap sets a line off from some others, wider than their own spacing."""
+        at = self.positions[axis]
+        gap = at[line] - at[lines[-1]] if line > lines[-1] else at[lines[0]] - at[line]
+        return gap > 1 and len(lines) > 1 and all(gap > at[b] - at[a] for a, b in pairwise(lines))
+
     def text(self, row: int, column: int) -> str:
-        return self.column_texts([row], column)[0]
+        at = self.positions[1][column]
+        if row not in self._split and at < 4 < len(self.columns) // 16:
+            texts = self._lines[row].split(_JOINT, at + 1)  # the label of a long row
+        else:
+            texts = self._texts(row)
+        return trim(texts[at]) if at < len(texts) else ""
+
+    def _texts(self, row: int) -> list[str]:
+        if row not in self._split:
+            if len(self._split) * len(self.columns) > 4 * _BATCH:
+                self._split.clear()
+            self._split[row] = self._lines[row].split(_JOINT)
+        return self._split[row]
+
+    def key(self, row: int, column: int) -> str:
+        return self.text(row, column).casefold()
+
+    def may_be_label(self, row: int, column: int) -> bool:
+        kind = self.kinds.item(row, column)
+        return bool(kind) and not (kind == Kind.SPOILED and self.text(row, column)[0] in "=#")
 
     def column_texts(self, rows: Sequence[int], column: int) -> list[str]:
-        at = int(self.columns[column])
+        at = self.positions[1][column]
         splits = (self._lines[row].split(_JOINT, at + 1) for row in rows)
         return [trim(texts[at]) if at < len(texts) else "" for texts in splits]
 
     def row_texts(self, row: int) -> list[str]:
-        texts = self._lines[row].split(_JOINT)
-        return [trim(texts[at]) if at < len(texts) else "" for at in self.columns.tolist()]
+        texts = self._texts(row)
+        return [trim(texts[at]) if at < len(texts) else "" for at in self.positions[1]]
+
+    def row_keys(self, row: int) -> list[str]:
+        return [text.casefold() for text in self.row_texts(row)]
 
     def place(self, row: int, column: int) -> Place:
         return self.sheet.place(self.rows[row], self.columns[column])
 
     def span(self, top: int, left: int, bottom: int, right: int) -> Place:
-        columns = self.columns[left : right + 1]
-        return self.sheet.span(self.rows[top], columns.min(), self.rows[bottom], columns.max())
+        rows, columns = self.positions
+        return self.sheet.span(rows[top], columns[left], rows[bottom], columns[right])
 
-    def numbers(self, rows: Sequence[int], columns: range, *, square: bool) -> Numbers:
+    def numbers(self, rows: Sequence[int], columns: Sequence[int], *, square: bool) -> Numbers:
         """Cut out a block. In a `square` one, an x on the diagonal is a blank."""
-        values = self.values[list(rows), columns.start : columns.stop]
-        if square:
-            for i in np.flatnonzero(np.isinf(values.diagonal())).tolist():
-                if self.text(rows[i], columns[i]) in DIAGONAL_MARKS:
-                    values[i, i] = np.nan
+        values = self.values[np.array(rows, np.intp)[:, None], columns]
+
+        def cell(index: Index) -> Cell:
+            return self.corner_of(rows[index[0]], columns[index[1]])
+
+        for i, j in np.argwhere(np.isnan(values)).tolist() if self._covered else ():
+            if self.kinds[cell((i, j))] != Kind.TEXT:  # a merged value stands for all its cells
+                values[i, j] = self.values[cell((i, j))]
+        for i in np.flatnonzero(np.isinf(values.diagonal())).tolist() if square else ():
+            if self.text(rows[i], columns[i]) in DIAGONAL_MARKS:
+                values[i, i] = np.nan
 
         def locate(index: Index) -> Place:
             if not index:
                 return self.span(min(rows), columns[0], max(rows), columns[-1])
-            return self.place(rows[index[0]], columns[index[1]])
+            return self.place(*cell(index))
 
-        def explain(index: Index) -> str:
-            return explain_cell(self.text(rows[index[0]], columns[index[1]]), self.notation)
-
-        return Numbers(values, locate, explain)
+        return Numbers(values, locate, lambda at: explain_cell(self.text(*cell(at)), self.notation))

@@ -2,22 +2,27 @@
 
 import re
 from collections.abc import Sequence
-from itertools import takewhile
+from functools import lru_cache
 
-_ITEM = r"(?:item|criterion|criteria|alternative|alt|option|object|element|factor|label|name|id)"
+_ITEM = (
+    r"(?:item|criterion|criteria|alternative|alt|option|object|element|factor|label|name|id|model"
+    r"|team|player|candidate)"
+)
 _PERSON = (
     r"judge|respondent|expert|rater|participant|user|voter|evaluator|dm|decisionmaker|person"
-    r"|stakeholder|member|panell?ist|reviewer|assessor|subject"
+    r"|stakeholder|member|panell?ist|reviewer|assessor|subject|who"
 )
 _ROLES = {
-    "first": rf"{_ITEM}?(?:a|i|x|first|left|from|row|source){_ITEM}?|(?:{_ITEM}|var)1",
-    "second": rf"{_ITEM}?(?:b|j|y|second|right|to|col|column|target){_ITEM}?|(?:{_ITEM}|var)2",
+    "first": rf"{_ITEM}?(?:a|i|x|first|left|from|row|source){_ITEM}?|(?:{_ITEM}|var)1|level0",
+    "second": rf"{_ITEM}?(?:b|j|y|second|right|to|col|column|target){_ITEM}?|(?:{_ITEM}|var)2|level1",
     "winner": rf"(?:winner|better|preferred|moreimportant|greater|chosen){_ITEM}?",
     "loser": rf"(?:loser|worse|lesspreferred|lessimportant|lesser){_ITEM}?",
     "value": r"(?:log)?(?:value|val|ratio|judge?ment|score|rating|preference|intensity|rate)s?",
     "confidence": r"confidence|conf|certainty|reliability|weight",
     "judge": rf"(?:{_PERSON})(?:id|name)?",
     "importance": r"(?:judge)?importance|judgeweight",
+    "criterion": r"(?:parent|sub)?(?:[ck]riteri(?:on|a|um|o)|critère|критерий)|parent|node|wrt"
+    r"|withrespectto|under",
     "remark": r"notes?|comments?|remarks?|reason|description|rationale",
     "index": r"|id|index|no|unnamed\d*|sample(?:id|name)?|year|date|time(?:stamp)?|period",
 }
@@ -42,17 +47,23 @@ _SAYS_TOTAL = re.compile(_TOTAL)
 _SAYS_SUMMARY = re.compile(f"{_TOTAL}|{_MEAN}|{_RESULT}|geomean|normali[sz]ed")
 _SAYS_STATISTIC = re.compile(f"{_TOTAL}|{_MEAN}|{_SPREAD}")
 
-_VERSUS = re.compile(r"(.+?)[\s_.](?:vs\.?|versus)[\s_.]+(.+)", re.I | re.S)
-_SLASH = re.compile(r"([^/]+)/([^/]+)")
-_BRACKETED = re.compile(r"[^[]*\[(.+)\]", re.S)
-_QUESTION = re.compile(r"(?:.*[:?]\s+|[Qq]?\d+[.)]\s+)?(.*?)[?:]?", re.S)
-_LONGEST_HEADING = 400
+_TIE = re.compile(
+    r"=|equal\w*|same|tie|both|neither|igual\w*|[ée]gal\w*|gleich\w*|ugual\w*|sama|равн\w*|одинаков\w*"
+)
+_COPY = re.compile(
+    r"cop[yi]\w*|kopie|step|normal\w*|check\w*|round\w*|de[cs]imal\w*|calc\w*|consisten\w*"
+    rf"|{_TOTAL}"
+)
+
+
+@lru_cache(maxsize=1024)
+def _role_of_word(word: str) -> str | None:
+    return next((role for role, pattern in _ROLE_PATTERNS.items() if pattern.fullmatch(word)), None)
 
 
 def role_of(heading: str) -> str | None:
     """Return what a column holds, if its heading is a known one."""
-    word = re.sub(r"[\W_]", "", heading[:40].casefold())
-    return next((role for role, pattern in _ROLE_PATTERNS.items() if pattern.fullmatch(word)), None)
+    return _role_of_word(re.sub(r"[\W_]", "", heading[:40].casefold()))
 
 
 def _says(name: str, vocabulary: re.Pattern[str]) -> bool:
@@ -68,7 +79,7 @@ def is_total(name: str) -> bool:
 
 def is_summary(name: str) -> bool:
     """Tell whether a name is that of the totals, weights or notes around a matrix."""
-    return name == "%" or _says(name, _SAYS_SUMMARY)
+    return name == "%" or (bool(name) and _says(name, _SAYS_SUMMARY))
 
 
 def statistics_at_end(names: Sequence[str]) -> int:
@@ -83,28 +94,20 @@ def statistics_at_end(names: Sequence[str]) -> int:
     return count
 
 
-def is_versus(heading: str) -> bool:
-    return _VERSUS.fullmatch(heading[:_LONGEST_HEADING]) is not None
+def side_named(text: str, first: str, second: str) -> int | None:
+    """Return which item of a pair a cell names, 0 or 1: by its label, or as A or B."""
+    if text.casefold() in (items := (first.casefold(), second.casefold())):
+        return items.index(text.casefold())
+    return {"first": 0, "second": 1}.get(role_of(text) or "")
 
 
-def pairs_in(header: dict[int, str]) -> dict[int, tuple[str, str]]:
-    """Return the two items of each heading such as A/B, or "Q1. Compare [A vs B]"."""
-    pairs = {}
-    for column, heading in header.items():
-        if len(heading) > _LONGEST_HEADING:
-            continue
-        inner = _BRACKETED.fullmatch(heading)
-        for part in (inner, _QUESTION.fullmatch(heading)):
-            if part and (match := _VERSUS.fullmatch(part[1]) or _SLASH.fullmatch(part[1])):
-                pairs[column] = match[1].strip(), match[2].strip()
-                break
-    # Words that open every heading, and no second item, belong to the question.
-    words = zip(*(first.split(" ")[:-1] for first, _ in pairs.values()), strict=False)
-    opening = "".join(f"{each[0]} " for each in takewhile(lambda w: len(set(w)) == 1, words))
-    seconds = {second for _, second in pairs.values()}
-    if seconds & {first.removeprefix(opening) for first, _ in pairs.values()}:
-        return {at: (a.removeprefix(opening), b) for at, (a, b) in pairs.items()}
-    return pairs
+def is_tie(answer: str) -> bool:
+    return any(map(_TIE.fullmatch, answer[:80].casefold().split()))
+
+
+def says_copy(title: str) -> bool:
+    """Tell the title of a step in a calculation from the name of a judge or a criterion."""
+    return any(map(_COPY.fullmatch, re.findall(r"[^\W\d_]+", title.casefold())))
 
 
 def starts_like_number(text: str) -> bool:

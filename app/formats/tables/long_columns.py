@@ -2,11 +2,12 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 
-from app.errors import listing, refuse
+from app.errors import RefusalError, listing, refuse
 from app.formats.tables.cells import Kind, read_cell, trim
-from app.formats.tables.headings import is_versus, role_of, starts_like_number
+from app.formats.tables.headings import role_of, side_named, starts_like_number
 from app.formats.tables.sheet import Sheet
 
 _HEAD_ROWS, _MOST_COLUMNS = 60, 60
@@ -24,6 +25,7 @@ class Columns:
     importance: int | None = None
     direction: int | None = None
     """A column that says which of the two items is the greater."""
+    criterion: int | None = None
     width: int = 0
     """The columns that the table accounts for; a number just beyond them is a fault."""
     named: bool = False
@@ -32,15 +34,17 @@ class Columns:
     """Whether even the items' columns have known headings, such as a and b."""
     unread: int | None = None
     """A column that has no role."""
+    is_stacked: bool = False
+    """Whether pandas wrote it from a matrix, so that b against a is no repeat of a against b."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class _Row:
     number: int
     texts: list[str]
     kinds: list[Kind]
 
-    @property
+    @cached_property
     def filled(self) -> list[int]:
         return [at for at, kind in enumerate(self.kinds) if kind]
 
@@ -48,10 +52,16 @@ class _Row:
         return self.kinds[column] if column < len(self.kinds) else Kind.EMPTY
 
     @property
-    def is_all_words(self) -> bool:
-        return all(
-            self.is_word(at) and not starts_like_number(self.texts[at]) for at in self.filled
-        )
+    def is_heading(self) -> bool:
+        words = self.filled[:-1] if self.is_stacked else self.filled
+        return all(self.is_word(at) and not starts_like_number(self.texts[at]) for at in words)
+
+    @property
+    def is_stacked(self) -> bool:
+        """pandas heads the values of `stack().reset_index()` with 0."""
+        is_pandas = self.filled in ([1, 2, 3], [0, 1, 2]) and self.texts[self.filled[2]] == "0"
+        roles = [role_of(self.texts[at]) for at in self.filled[:2]]
+        return is_pandas and (self.filled[0] == 1 or roles == ["first", "second"])
 
     def text(self, column: int) -> str:
         return self.texts[column] if column < len(self.texts) else ""
@@ -64,28 +74,40 @@ class _Row:
         return kind is Kind.TEXT or (kind is Kind.MARK and self.texts[column].isalpha())
 
 
-def find_columns(sheet: Sheet, *, forced: bool) -> Columns | None:
-    """Judge from a sheet's first rows. `forced` is layout=pairs, where items may be numbers."""
+def find_columns(sheet: Sheet, skipped: set[int], *, forced: bool) -> Columns | None:
+    """Judge from a sheet's first rows, but for the `skipped` ones, which hold a matrix.
+
+    `forced` is layout=pairs, where items may be numbers.
+    """
     rows = []
-    for number, cells in islice(
-        filter(lambda row: any(row[1]), enumerate(sheet.rows())), _HEAD_ROWS
-    ):
+    lines = (line for line in enumerate(sheet.filled_rows()) if any(line[1]))
+    for number, cells in islice(lines, _HEAD_ROWS):
+        if number in skipped:
+            continue
         if any(cells[_MOST_COLUMNS:]):
             return None
         texts = [trim(text) for text in cells[:_MOST_COLUMNS]]
-        rows.append(_Row(number, texts, [read_cell(text, sheet.notation)[0] for text in texts]))
-    stubs = {row.texts[row.filled[0]].casefold() for row in rows if 0 < len(row.filled) < 3}
-    rows = [row for row in rows if len(row.filled) >= 3]
+        row = _Row(number, texts, [read_cell(text, sheet.notation)[0] for text in texts])
+        if {"winner", "loser"} == {role_of(texts[at]) for at in row.filled[:3]}:
+            raise _no_amount(sheet, row)
+        if len(row.filled) >= 3:
+            rows.append(row)
     for at, header in enumerate(rows[:10]):
-        if len(stubs & {header.texts[at].casefold() for at in header.filled[1:]}) > 1:
-            return None  # the short rows of a triangle
-        if sum(map(is_versus, header.texts)) > 1:  # one judge a row
-            return None
-        if header.is_all_words and (
+        if header.is_heading and (
             columns := _by_header(sheet, header, rows[at + 1 :], forced=forced)
         ):
             return columns
-    return _by_position(rows, forced=forced)
+    return _by_position(sheet, rows, forced=forced)
+
+
+def _no_amount(sheet: Sheet, header: _Row) -> RefusalError:
+    place = sheet.place(header.number, header.filled[0])
+    return refuse(
+        "invalid_request",
+        place,
+        f"The list from {place} says which item won, but no column says by how much. Add a column "
+        "`value` with how many times the winner outweighs the other, such as a ratio of wins.",
+    )
 
 
 def _mostly_words(rows: list[_Row], *columns: int) -> bool:
@@ -94,31 +116,45 @@ def _mostly_words(rows: list[_Row], *columns: int) -> bool:
 
 def _by_header(sheet: Sheet, header: _Row, data: list[_Row], *, forced: bool) -> Columns | None:
     roles = _roles(header)
+    if header.is_stacked:
+        first, second, value = header.filled
+        is_indexed = not first or all(row.kind(0) is Kind.NUMBER for row in data)
+        if is_indexed and len({row.text(first) for row in data[:3]}) < len(data[:3]):
+            start, known = header.number + 1, {"named": True, "names_items": True}
+            return Columns(start, first, second, value, width=value + 1, is_stacked=True, **known)
+        return None
     names_items = {"first", "second"} <= roles.keys()
     if not names_items:
         taken = {roles.get(role) for role in ("value", "confidence", "judge", "importance")}
         items = [at for at in header.filled if at not in taken]
         if not forced or len(items) != 2:
             items = [at for at in items if _mostly_words(data, at)]
-        if len(items) != 2 or _heads_a_matrix(header, data):
+        if len(items) == 3 and roles.get("criterion") in items:
+            items.remove(roles["criterion"])
+        if len(items) != 2:
             return None
         roles = {role: at for role, at in roles.items() if at not in items}
         roles["first"], roles["second"] = items
     first, second = roles["first"], roles["second"]
     worded = _mostly_words(data, first, second)
-    if not (forced or worded or _items_are_ids(header, data, first, second)):
+    if not (forced or worded or _items_are_ids(data, first, second)):
         return None
     spare = [at for at in header.filled if at not in roles.values()]
     direction = next(
         (at for at in spare if _gives_direction(at, first, second, header, data)), None
     )
     spare = [at for at in spare if at != direction and role_of(header.texts[at]) != "remark"]
-    if "judge" not in roles and (
-        named := [at for at in spare if header.texts[at].lower() == "name"]
-    ):
-        roles["judge"] = named[0]
+    for at in spare:
+        if header.texts[at].lower() == "name":
+            roles.setdefault("judge", at)
+        elif worded and _names_criteria(at, first, second, data):
+            roles.setdefault("criterion", at)
     if "value" not in roles:
-        if not (forced or worded) or (value := _value_column(sheet, header, data, spare)) is None:
+        if not (forced or worded):
+            return None
+        if (value := _value_column(sheet, header, data, spare)) is None:
+            if direction is not None:
+                raise _no_amount(sheet, header)
             return None
         roles["value"] = value
     return Columns(
@@ -130,6 +166,7 @@ def _by_header(sheet: Sheet, header: _Row, data: list[_Row], *, forced: bool) ->
         roles.get("judge"),
         roles.get("importance"),
         direction,
+        roles.get("criterion"),
         width=header.filled[-1] + 1,
         named=role_of(header.texts[roles["value"]]) is not None,
         names_items=names_items,
@@ -145,7 +182,7 @@ def _roles(header: _Row) -> dict[str, int]:
     for stand_in in "importance", "confidence":  # a lone "weight" is the judgement itself
         if "value" not in roles and stand_in in roles:
             roles["value"] = roles.pop(stand_in)
-    wanted = "first", "second", "value", "confidence", "judge", "importance"
+    wanted = "first", "second", "value", "confidence", "judge", "importance", "criterion"
     return {role: at for role, at in roles.items() if role in wanted}
 
 
@@ -162,41 +199,49 @@ def _value_column(sheet: Sheet, header: _Row, data: list[_Row], spare: list[int]
     return figures[0] if figures else None
 
 
-def side_named(text: str, first: str, second: str) -> int | None:
-    """Return which item of a line a cell names, 0 or 1: by its label, or as A or B."""
-    if text.casefold() in (items := (first.casefold(), second.casefold())):
-        return items.index(text.casefold())
-    return {"first": 0, "second": 1}.get(role_of(text) or "")
-
-
 def _gives_direction(at: int, first: int, second: int, header: _Row, data: list[_Row]) -> bool:
     sides = [side_named(row.text(at), row.text(first), row.text(second)) for row in data]
     is_named = role_of(header.texts[at]) == "winner"
     return is_named or (role_of(header.texts[at]) is None and 2 * sides.count(None) < len(sides))
 
 
-def _items_are_ids(header: _Row, data: list[_Row], first: int, second: int) -> bool:
+def _names_criteria(at: int, first: int, second: int, data: list[_Row]) -> bool:
+    """Tell, in any language, a column of criteria: it names the items of other lines."""
+    items = {row.text(end) for row in data for end in (first, second)}
+    names = {row.text(at) for row in data if row.is_word(at)}
+    own = any(row.text(at) in (row.text(first), row.text(second)) for row in data)
+    return 2 * len(names & items) > len(names) and not own
+
+
+def _items_are_ids(data: list[_Row], first: int, second: int) -> bool:
     """Tell a list of numbered items from a matrix of items named A, B and Weight."""
     ids = [all(row.text(at).isdigit() or row.is_word(at) for at in (first, second)) for row in data]
-    if ids.count(False) > len(ids) // 10 or _heads_a_matrix(header, data):
+    if ids.count(False) > len(ids) // 10:
         return False
     return [(row.text(first), row.text(second)) for row in data[:2]] != [("1", "1")] * 2
 
 
-def _heads_a_matrix(header: _Row, data: list[_Row]) -> bool:
-    """Tell whether the header's words come again as the labels of rows."""
-    stubs = {text.casefold() for row in data for text in row.texts[: row.filled[1] + 1]}
-    return len({header.texts[at].casefold() for at in header.filled[1:]} & stubs) >= 2
+def _needs_header(sheet: Sheet, first: _Row, filled: tuple[int, ...]) -> RefusalError:
+    place = sheet.place(first.number, filled[0])
+    return refuse(
+        "ambiguous_table",
+        place,
+        f"The list from {place} has {len(filled)} columns, and nothing says what each holds. Add a "
+        "first line that names them: a, b and value, and criterion, judge or confidence where "
+        "they apply. Name any other column `note`.",
+    )
 
 
-def _by_position(rows: list[_Row], *, forced: bool) -> Columns | None:
+def _by_position(sheet: Sheet, rows: list[_Row], *, forced: bool) -> Columns | None:
     data = [row for row in rows if any(kind >= Kind.NUMBER for kind in row.kinds)]
     if not data:
         return None
     filled = Counter(tuple(row.filled) for row in data).most_common(1)[0][0]
+    worded = [at for at in filled if _mostly_words(data, at)]
+    is_list = worded[:2] == list(filled[:2]) and len(filled) - len(worded) in (1, 2)
+    if is_list and len(filled) > 3 and rows[0] is data[0] and (not forced or filled[2] in worded):
+        raise _needs_header(sheet, data[0], filled)
     if not forced and (len(filled) > 3 or not _mostly_words(data, *filled[:2])):
-        return None
-    if not forced and rows[0] is not data[0] and _heads_a_matrix(rows[0], data):
         return None
     judge = next((at for at in filled[3:5] if _mostly_words(data, at)), None)
     figures = [at for at in filled[3:] if at != judge]

@@ -8,14 +8,15 @@ from operator import itemgetter
 import numpy as np
 
 from app.core.arrays import Floats, Indices
-from app.document import Index, Numbers, Pairs
-from app.errors import Place, quote, refuse
+from app.document import Document, Index, JudgeTable, Numbers, Pairs
+from app.errors import Place, RefusalError, owner_name, quote, refuse
 from app.formats.tables.cells import Kind, explain_cell, read_cell, read_cells, trim
-from app.formats.tables.headings import is_summary
-from app.formats.tables.long_columns import Columns, side_named
+from app.formats.tables.headings import is_summary, side_named
+from app.formats.tables.long_columns import Columns
 from app.formats.tables.sheet import Sheet
+from app.formats.tables.table import Standing, Table
 from app.report import Report
-from app.schemas.limits import require_list_size
+from app.schemas.limits import require_judges, require_list_size, require_nodes
 from app.settings import Settings
 
 _BATCH = 500  # larger batches outlive the garbage collector's youngest generation
@@ -38,14 +39,130 @@ class Numbering(dict[str, int]):
 
 
 @dataclass(slots=True)
-class LongTable:
+class _Lines:
     pairs: Pairs
-    judges: list[str]
-    judge_of: Indices | None
+    rows: Indices
+    names: dict[str, tuple[list[str], Indices]]
+    """For the columns `judge` and `criterion`: their distinct texts, and which each line has."""
     importance: Numbers | None
 
+    def only(self, lines: Indices) -> "_Lines":
+        def part(numbers: Numbers) -> Numbers:
+            whole = numbers.reindexed(numbers.values[lines], lambda at: (lines[at[0]],))
+            return replace(whole, locate=lambda at: whole.locate(at or (0,)))
 
-def read_long_table(sheet: Sheet, columns: Columns, limits: Settings, report: Report) -> LongTable:
+        pairs = self.pairs
+        ends = np.stack([pairs.first[lines], pairs.second[lines]], axis=1).ravel()
+        labels, ends = _renumbered(pairs.labels, ends)
+        own = Pairs(
+            labels,
+            ends[::2],
+            ends[1::2],
+            part(pairs.values),
+            pairs.confidence and part(pairs.confidence),
+            lambda at, side: pairs.locate_item(lines[at], side),
+        )
+        names = {role: _renumbered(texts, of[lines]) for role, (texts, of) in self.names.items()}
+        return _Lines(own, self.rows[lines], names, self.importance and part(self.importance))
+
+    def document(self) -> Document:
+        pairs = replace(self.pairs)
+        if "judge" not in self.names:
+            return {"comparisons": pairs}
+        names, judge_of = self.names["judge"]
+        judges: list[str | None] = list(names)
+        importance = importance_of(self.importance, judge_of, judges)
+        return {"judges": JudgeTable(judges, importance, pairs=pairs, pair_judges=judge_of)}
+
+
+def _renumbered(texts: list[str], used: Indices) -> tuple[list[str], Indices]:
+    """Number anew, in order of first appearance, the texts that some lines use."""
+    distinct, first, inverse = np.unique(used, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    return [texts[at] for at in distinct[order].tolist()], np.argsort(order)[inverse]
+
+
+def importance_of(cells: Numbers | None, judge_of: Indices, names: list[str | None]) -> Floats:
+    """Return each judge's importance, which may stand on one of their lines or on all."""
+    if cells is None:
+        return np.ones(len(names))
+    importance, given = np.full(len(names), np.nan), ~np.isnan(cells.values)
+    importance[judge_of[given]] = cells.values[given]
+    own = importance[judge_of]
+    wrong = ~(own >= 0) | np.isinf(own) | (given & (cells.values != own))
+    if wrong.any():
+        line = int(wrong.argmax())
+        place, judge = cells.locate((line,)), int(judge_of[line])
+        raise refuse(
+            "invalid_entry",
+            place,
+            f"{place} does not settle the importance of {owner_name('judge', names[judge], judge)}."
+            " Give each judge one number, 0 or more.",
+        )
+    return importance
+
+
+def list_tables(sheet: Sheet, columns: Columns, limits: Settings) -> list[Table]:
+    """Return a table for each criterion of a list, or one for all of it."""
+    standing = Standing.SURE if columns.named and columns.names_items else Standing.LIKELY
+    notes, top = Report(), max(0, columns.start - 1)
+    try:
+        whole = _read_lines(sheet, columns, limits, notes)
+    except RefusalError as refusal:
+        bottom = max(top, sum(1 for _ in sheet.rows()) - 1)
+        return [Table.refused(sheet.span(top, 0, bottom, columns.width - 1), standing, refusal)]
+    rows = whole.rows if whole.rows.size else np.array([top])
+    place = sheet.span(min(top, rows[0]), 0, rows[-1], columns.width - 1)
+    sheet.warn_hidden(rows, np.arange(columns.width), notes)
+
+    def table(lines: _Lines, criterion: str | None) -> Table:
+        def read(report: Report) -> Document:
+            for code, detail in notes.warnings.items():
+                report.warn(code, detail)
+            stacked = _unstacked(lines.pairs, place) if columns.is_stacked else None
+            return {"matrix": stacked} if stacked else lines.document()
+
+        return Table(
+            place,
+            standing,
+            read,
+            lines.pairs.labels,
+            len(lines.pairs.labels),
+            [criterion] if criterion else [],
+            title=criterion or None,
+            judges=len(lines.names["judge"][0]) if "judge" in lines.names else 0,
+            is_whole=criterion is None,
+            has_range=not sheet.lacks_corner,
+            lines=len(lines.rows),
+        )
+
+    criteria, criterion_of = whole.names.get("criterion", ([], rows))
+    if len(criteria) < 2:
+        return [table(whole, None)]
+    require_nodes(len(criteria), limits)
+    starts = np.cumsum(np.bincount(criterion_of))[:-1]
+    parts = np.split(np.argsort(criterion_of, kind="stable"), starts)
+    return [table(whole.only(lines), name) for name, lines in zip(criteria, parts, strict=True)]
+
+
+def _unstacked(pairs: Pairs, place: Place) -> Numbers | None:
+    """Return the matrix of a list with a line for each cell, so that its two sides are checked."""
+    n, count = len(pairs.labels), len(pairs.first)
+    if n * n > 2 * count:
+        return None
+    line = np.full((n, n), count)
+    line[pairs.first, pairs.second] = np.arange(count)
+    if np.count_nonzero(line < count) < count:
+        return None
+    return Numbers(
+        np.append(pairs.values.values, np.nan)[line],
+        lambda at: pairs.values.locate((line[at],)) if at and line[at] < count else place,
+        lambda at: pairs.values.explain((line[at],)),
+        pairs.labels,
+    )
+
+
+def _read_lines(sheet: Sheet, columns: Columns, limits: Settings, report: Report) -> _Lines:
     reader = _Reader(sheet, columns, report)
     table = reader.read(limits)
     # A line above the data that names an item is a comparison with a fault, not a title.
@@ -59,28 +176,30 @@ def read_long_table(sheet: Sheet, columns: Columns, limits: Settings, report: Re
 class _Reader:
     def __init__(self, sheet: Sheet, columns: Columns, report: Report) -> None:
         self._sheet, self._columns, self._report = sheet, columns, report
-        self.items, self._judges = Numbering(), Numbering()
+        self.items = Numbering()
         self._header: list[str] = []
         self._lone_words: dict[str, int] = {}
 
-    def read(self, limits: Settings) -> LongTable:
+    def read(self, limits: Settings) -> _Lines:
         columns, count = self._columns, 0
         numeric = [
             c for c in (columns.value, columns.confidence, columns.importance) if c is not None
         ]
         figures: dict[int, list[Floats]] = {column: [np.zeros(0)] for column in numeric}
-        lines, ends, judges = ([np.zeros(0, np.intp)] for _ in range(3))
+        lines, ends = [np.zeros(0, np.intp)], [np.zeros(0, np.intp)]
+        naming = {"judge": columns.judge, "criterion": columns.criterion}
+        named = {at: (Numbering(), lines[:]) for at in naming.values() if at is not None}
         for numbers, rows, items in self._batches():
             lines.append(numbers)
             ends.append(np.fromiter(map(self.items.__getitem__, items), np.intp, len(items)))
             if columns.direction is not None:
                 self._put_greater_first(ends[-1].reshape(-1, 2), numbers, rows, columns.direction)
             for column in numeric:
-                texts = list(map(itemgetter(column), rows))
-                figures[column].append(np.array(read_cells(texts, self._sheet.notation)[1]))
-            if columns.judge is not None:
-                names = map(itemgetter(columns.judge), rows)
-                judges.append(np.fromiter(map(self._judges.__getitem__, names), np.intp))
+                cells = list(map(itemgetter(column), rows))
+                figures[column].append(np.array(read_cells(cells, self._sheet.notation)[1]))
+            for column, (numbering, used) in named.items():
+                names = map(itemgetter(column), rows)
+                used.append(np.fromiter(map(numbering.__getitem__, names), np.intp))
             count += len(rows)
             require_list_size(len(self.items.labels), count, limits)
         for word in self._lone_words.keys() & self.items.keys():  # a line that was cut short
@@ -100,13 +219,21 @@ class _Reader:
             self.items.labels, first, second, values, optional(columns.confidence), locate_item
         )
         self._require_whole_lines(pairs)
-        judge_of = None if columns.judge is None else np.concatenate(judges)
-        if judge_of is not None and "" in self._judges:
-            place = self._sheet.place(
-                line[(judge_of == self._judges[""]).argmax()], columns.judge or 0
-            )
-            raise refuse("invalid_entry", place, f"{place} is empty. Name the judge on every line.")
-        return LongTable(pairs, self._judges.labels, judge_of, optional(columns.importance))
+        texts = {
+            role: (named[at][0].labels, np.concatenate(named[at][1]))
+            for role, at in naming.items()
+            if at is not None
+        }
+        if columns.judge is not None:
+            judges, judge_of = texts["judge"]
+            require_judges(len(judges), limits)
+            if "" in judges:
+                place = self._sheet.place(
+                    line[(judge_of == judges.index("")).argmax()], columns.judge
+                )
+                detail = f"{place} is empty. Name the judge on every line."
+                raise refuse("invalid_entry", place, detail)
+        return _Lines(pairs, line, texts, optional(columns.importance))
 
     def _put_greater_first(
         self, ends: Indices, numbers: Indices, rows: list[list[str]], column: int
@@ -125,7 +252,7 @@ class _Reader:
 
     def _batches(self) -> Iterator[tuple[Indices, list[list[str]], list[str]]]:
         """Yield the numbers, cells and items (first, second, first, …) of the lines of data."""
-        columns, source = self._columns, self._sheet.rows()
+        columns, source = self._columns, self._sheet.filled_rows()
         above = list(islice(source, columns.start))
         self._header = [trim(text) for text in above[-1]] if above else []
         both, number = itemgetter(columns.first, columns.second), columns.start
@@ -202,7 +329,7 @@ class _Reader:
             return sheet.place(line[index[0]] if index else start, column)
 
         def explain(index: Index) -> str:
-            row = next(islice(sheet.rows(), int(line[index[0]]), None))
+            row = next(islice(sheet.filled_rows(), int(line[index[0]]), None))
             return explain_cell(row[column], sheet.notation)
 
         return Numbers(values, locate, explain)

@@ -4,139 +4,253 @@ A row or column is left out only on evidence that it is something else. Lacking 
 and a faulty matrix is an error, never a smaller matrix.
 """
 
-from dataclasses import dataclass
-from enum import Enum, IntEnum
+import math
+from functools import cached_property
 
 import numpy as np
 
-from app.core.arrays import Floats, Indices, Mask
+from app.core.arrays import Floats
 from app.formats.tables.cells import Kind
+from app.formats.tables.frame import COLUMNS, ROWS, SAMPLE, Frame, Tally
 from app.formats.tables.headings import is_summary, is_total
+from app.formats.tables.labels import find_edges, is_numbering, settle_edges
+from app.formats.tables.nature import Nature, is_on_scale
 
-_ROUGHLY = 0.051
-_NEAR_THE_EDGE = 8  # summaries known by their numbers alone are sought this far in
-
-
-class Nature(Enum):
-    """What a square table holds, which decides how it mirrors and what its diagonal is."""
-
-    RATIOS = 1.0
-    LOGARITHMS = 0.0
-    SYMMETRIC = None
-
-    def mirrors(self, one: Floats, other: Floats) -> Mask:
-        """Mark the entries that face each other, roughly."""
-        if self is Nature.RATIOS:
-            return np.abs(one * other - 1) <= _ROUGHLY
-        facing = -other if self is Nature.LOGARITHMS else other
-        return np.abs(one - facing) <= _ROUGHLY * np.abs(one)
-
-    def is_unit(self, kinds: np.ndarray, values: Floats) -> Mask:
-        """Mark the cells that are written like a diagonal entry."""
-        unit: Mask = kinds == Kind.MARK
-        if self is not Nature.SYMMETRIC:
-            unit |= (values == self.value) | (values == 0)
-        return unit
+_BACK, _ON = -1, 1
+_RETRIED = 2  # totals mirror the weights, so a run of ones may have gone too far
 
 
-class _Evidence(IntEnum):
-    NONE = 0
-    WEAK = 1
-    STRONG = 2
+def measure(frame: Frame, nature: Nature, owners: np.ndarray, own: int) -> None:
+    """Grow a frame over every line that may belong to it, and find its labels.
+
+    `owners` numbers the cells of each run that is surely a matrix; `own` is this frame's number.
+    """
+    if frame.is_square:
+        for lines in frame.lines:
+            del lines[max(2, len(lines) - _RETRIED) :]
+    growth = _Growth(frame, nature, owners, own)
+    while growth.step(_BACK):
+        pass
+    find_edges(frame)
+    growth.note_labels()
+    while growth.step(_ON):
+        pass
+    _drop_padding(frame)
+    settle_edges(frame)
 
 
-@dataclass(frozen=True, slots=True)
-class Side:
-    """A block seen along its rows, or, transposed, along its columns."""
+class _Growth:
+    def __init__(self, frame: Frame, nature: Nature, owners: np.ndarray, own: int) -> None:
+        self.frame, self.grid, self.nature = frame, frame.grid, nature
+        self.owners, self.own = owners, own
+        self.labels: tuple[set[str], set[str]] = set(), set()
+        self._diagonal = frame.rows[0], frame.columns[0]
 
-    kinds: np.ndarray
-    values: Floats
-    names: list[str]
-    """Case-folded, and empty for a line without one."""
-    positions: Indices
+    def note_labels(self) -> None:
+        for axis, labels in enumerate(self.labels):
+            labels.update(name.casefold() for name in self.frame.names(axis) if name)
 
-    def is_apart(self, k: int) -> bool:
-        """Tell whether a gap precedes line k, wider than the table's own spacing."""
-        gaps = np.diff(self.positions[: k + 1])
-        return k > 1 and bool(gaps[-1] > gaps[:-1].max())
+    def step(self, way: int) -> bool:
+        """Add the next row, column or both, and tell whether there was any to add."""
+        frame = self.frame
+        row, column = (self._line(axis, way) for axis in (ROWS, COLUMNS))
+        lines = [line for line in (row, column) if line]
+        verdict = self._is_item(row, column, way) if row and column and frame.is_square else None
+        if verdict is None:
+            lines = [line for line in lines if self._belongs(line, way)]
+        for line in lines if verdict is not False else ():
+            frame.lines[line.axis].insert(len(frame.lines[line.axis]) if way == _ON else 0, line.at)
+            self.labels[line.axis].add(line.key)
+        return bool(lines) and verdict is not False
 
+    def _line(self, axis: int, way: int) -> "_Line | None":
+        end = -1 if way == _ON else 0
+        along, across = self.frame.lines[axis][end], self.frame.lines[1 - axis][end]
+        at = self.grid.next_line(axis, along, across, way)
+        return _Line(self, axis, at) if 0 <= at < self.grid.kinds.shape[axis] else None
 
-def matrix_size(rows: Side, columns: Side, nature: Nature) -> int | None:
-    """Return the size of the matrix in a block's corner, or None if the block is not square."""
-    size = min(len(rows.kinds), len(columns.kinds))
-    for k in range(1, size):
-        if _ends_before(k, rows, columns, nature, by_numbers=size - k <= _NEAR_THE_EDGE):
-            return k
-    both = (_evidence(side, size, nature, by_numbers=True) for side in (rows, columns))
-    if all(both) or _is_note(rows, columns, size):
-        return size
-    return None
-
-
-def _ends_before(k: int, rows: Side, columns: Side, nature: Nature, *, by_numbers: bool) -> bool:
-    unit = bool(nature.is_unit(rows.kinds[k, k : k + 1], rows.values[k, k : k + 1])[0])
-    name = columns.names[k]
-    if name and name in rows.names and name not in columns.names[:k]:
-        return (
-            is_total(name)
-            and not unit
-            and _summarises(rows.values[k, :k], rows.values[:k, :k], nature)
+    def _is_item(self, row: "_Line", column: "_Line", way: int) -> bool | None:
+        """Judge a row and a column together. None leaves each to be judged alone."""
+        if row.is_wordy and column.is_wordy:
+            return False
+        grid, corner = self.grid, (row.at, column.at)
+        kind, value = grid.kinds.item(corner), grid.values.item(corner)
+        # Only a cell written like the rest of the diagonal counts: zeros also pad a form.
+        is_unit = kind == grid.kinds.item(self._diagonal) and (
+            kind != Kind.NUMBER or value == grid.values.item(self._diagonal)
         )
-    if is_summary(name) and is_summary(rows.names[k]):
-        return True
-    by_numbers &= nature is Nature.RATIOS
-    weaker, stronger = sorted(
-        _evidence(side, k, nature, by_numbers=by_numbers) for side in (rows, columns)
-    )
-    row, column = rows.values[k, :k], columns.values[k, :k]
-    facing = np.isfinite(row) & np.isfinite(column) & (row != 0) & (column != 0)
-    mirrored = nature.mirrors(row[facing], column[facing]).mean() if facing.any() else 0.0
-    if weaker is _Evidence.STRONG:
-        # Column sums are near the reciprocals of the priorities, so totals mirror roughly too.
-        lacks_diagonal = rows.kinds[k, k] == Kind.EMPTY != rows.kinds[0, 0]
-        return bool(mirrored < 1 or lacks_diagonal) or (is_total(rows.names[k]) and not unit)
-    if mirrored >= 0.5:
-        return False
-    set_off = stronger is _Evidence.STRONG or rows.is_apart(k) or columns.is_apart(k)
-    mistyped = rows.kinds[k, k] in {Kind.SPOILED, Kind.TEXT} and not rows.is_apart(k)
-    return weaker is _Evidence.WEAK and set_off and not unit and not mistyped
+        is_unit &= kind == Kind.EMPTY or self.nature.is_unit(kind, value)
+        if way == _BACK and _are_same_labels(row.values, column.values, kind, value):
+            return False
+        if row.key == column.key and row.key and row.key not in self.labels[ROWS]:
+            has_totals = self.nature is Nature.RATIOS or is_total(row.key)
+            return is_unit or not (has_totals and row.sums_up)
+        pairs = Tally()
+        for other in zip(column.across, row.across, strict=True):
+            pairs.add(grid, self.nature, corner, other)
+        names_differ = row.key != column.key and not self.labels[ROWS].isdisjoint(self.labels[1])
+        may_be_totals = names_differ or is_total(row.key)
+        if is_unit and pairs.mirrored == len(row.values) and not may_be_totals:
+            return not (row.is_apart and column.is_apart)
+        if self._are_margins(row, column):
+            return False
+        if pairs.telling and pairs.mirrored >= pairs.clashing:
+            return not (row.is_apart and column.is_apart)
+        if row.is_apart or column.is_apart or row.is_wordy or column.is_wordy:
+            return None
+        # A triangle's last entry is alone in its line, so a slip there must not hide the item.
+        is_slip = kind in {Kind.TEXT, Kind.SPOILED} and pairs.one_sided == len(row.values)
+        is_slip &= not (self.is_filled(ROWS) and self.is_filled(COLUMNS)) and not (
+            row.key or column.key
+        )
+        return (is_unit and kind != Kind.EMPTY) or is_slip or None
+
+    def _are_margins(self, row: "_Line", column: "_Line") -> bool:
+        """Tell totals and weights, one of which may be absent, from a further item.
+
+        1     3  .75
+        1/3   1  .25
+        1.33  4  1
+        """
+
+        def is_absent(line: _Line) -> bool:
+            return not line.given and self.is_filled(line.axis)
+
+        if row.is_label or column.is_label:
+            return False
+        return (row.is_summary or is_absent(row)) and (column.is_summary or is_absent(column))
+
+    def _belongs(self, line: "_Line", way: int) -> bool:
+        if line.is_label:
+            return True
+        if line.is_apart or line.is_anothers or is_summary(line.key):
+            return False
+        if len(self.frame.lines[line.axis]) < len(self.frame.lines[1 - line.axis]):
+            return any(line.kinds) and (way == _ON or line.could_be_judgements(way))
+        return line.could_be_judgements(way)
+
+    def is_filled(self, axis: int) -> bool:
+        """Tell whether the frame's rows fill its lower triangle, or its columns the upper."""
+        lines, across = self.frame.lines[axis], self.frame.lines[1 - axis]
+        values = self.grid.values.T if axis == COLUMNS else self.grid.values
+        last = min(self.frame.size, SAMPLE) - 1
+        return any(self.nature.is_given(values.item(lines[last], at)) for at in across[:last])
+
+    @cached_property
+    def is_on_scale(self) -> bool:
+        rows, columns = (lines[:SAMPLE] for lines in self.frame.lines)
+        entries = [self.grid.values.item(row, column) for row in rows for column in columns]
+        return self.nature is Nature.RATIOS and _mostly_on_scale(entries, 0.8)
 
 
-def _evidence(side: Side, k: int, nature: Nature, *, by_numbers: bool) -> _Evidence:
-    """Weigh the signs that line k is no part of the matrix before it."""
-    if k == len(side.kinds) or is_summary(side.names[k]):
-        return _Evidence.STRONG
-    if by_numbers and k > 1 and _summarises(side.values[k, :k], side.values[:k, :k], nature):
-        return _Evidence.STRONG
-    if side.is_apart(k) or (side.kinds[k, :k] == Kind.EMPTY).all():
-        return _Evidence.WEAK
-    return _Evidence.NONE
+class _Line:
+    """A row or a column that touches the frame."""
+
+    def __init__(self, growth: _Growth, axis: int, at: int) -> None:
+        self._growth, self._frame, self.axis, self.at = growth, growth.frame, axis, at
+        across, grid = self._frame.lines[1 - axis], growth.grid
+        self.across = across if len(across) <= 2 * SAMPLE else across[:SAMPLE] + across[-SAMPLE:]
+        self._cells = [(at, k) if axis == ROWS else (k, at) for k in self.across]
+        self.kinds: list[int] = list(map(grid.kinds.item, self._cells))
+        self.values: list[float] = list(map(grid.values.item, self._cells))
+        self.given = list(filter(growth.nature.is_given, self.values))
+        self.key = self._frame.name(axis, at).casefold()
+
+    @property
+    def is_wordy(self) -> bool:
+        return not self.given and 2 * self.kinds.count(Kind.TEXT) > len(self.kinds)
+
+    @property
+    def is_label(self) -> bool:
+        """Whether its name is one that only the other side has had so far."""
+        own, other = self._growth.labels[self.axis], self._growth.labels[1 - self.axis]
+        return bool(self.key) and self.key in other and self.key not in own
+
+    @property
+    def is_apart(self) -> bool:
+        return self._frame.grid.is_apart(self.axis, self._frame.lines[self.axis], self.at)
+
+    @property
+    def is_anothers(self) -> bool:
+        """Whether it is the edge of another matrix, as where judges are stacked with no gap."""
+        filled = (cell for cell, kind in zip(self._cells, self.kinds, strict=True) if kind)
+        owners = set(map(self._growth.owners.item, filled))
+        return bool(owners) and owners.isdisjoint((0, self._growth.own))
+
+    @property
+    def is_summary(self) -> bool:
+        return is_summary(self.key) or (self._growth.nature is Nature.RATIOS and self.sums_up)
+
+    def could_be_judgements(self, way: int) -> bool:
+        count, size = len(self.given), len(self.values)
+        if not count and Kind.AMBIGUOUS not in self.kinds:
+            return False
+        if way == _BACK and (2 * count <= size or (count == size and is_numbering(self.values))):
+            return False  # a title's figure, or numbered labels
+        is_remark = self.key or Kind.TEXT in self.kinds
+        if self.axis == ROWS and is_remark and count < min(size, 3):
+            # The last row of a lower triangle, cut short, would look the same.
+            if self._growth.is_filled(COLUMNS) or self._frame.edges[COLUMNS] is not None:
+                return False
+        # People choose from a scale, and formulas do not.
+        is_computed = self._growth.is_on_scale and not _mostly_on_scale(self.given, 0.5)
+        return not ((is_computed and (size > 2 or self.key)) or self.is_summary)
+
+    @cached_property
+    def sums_up(self) -> bool:
+        """Whether its numbers are the frame's sums, means or priorities."""
+        if len(self.given) < len(self.values) or not self._frame.is_square:
+            return False
+        values = self._frame.grid.values
+        matrix = values[np.ix_(*self._frame.lines)]
+        if self.axis == ROWS:
+            return _summarises(values[self.at, self._frame.columns], matrix, self._growth.nature)
+        return _summarises(values[self._frame.rows, self.at], matrix.T, self._growth.nature)
 
 
-def _is_note(rows: Side, columns: Side, k: int) -> bool:
-    """Tell whether row k, under a whole matrix, is a remark with a figure or two in it."""
-    if k == len(rows.kinds) or k < len(columns.kinds):
-        return False
-    worded = bool(rows.names[k]) or bool((rows.kinds[k] == Kind.TEXT).any())
-    # The last row of a lower triangle, cut short, would look the same.
-    bounded = any(columns.names) or bool(rows.kinds[0, 1:k].any())
-    return worded and bounded and int((rows.kinds[k] >= Kind.NUMBER).sum()) < min(k, 3)
+def _are_same_labels(above: list[float], before: list[float], kind: int, corner: float) -> bool:
+    """Tell years or ids that head both rows and columns; R puts the first in the corner."""
+    if above == before:
+        return kind != Kind.NUMBER or corner == 0
+    return [corner, *above[:-1]] == before and is_numbering(before)
+
+
+def _mostly_on_scale(values: list[float], share: float) -> bool:
+    given = [value for value in values if value and math.isfinite(value)]
+    return sum(map(is_on_scale, given)) >= share * len(given)
 
 
 def _summarises(line: Floats, matrix: Floats, nature: Nature) -> bool:
-    """Tell whether a line holds the sums, means or priorities of a matrix."""
-    if not np.isfinite(line).all():
-        return False
-    sums = np.nansum(matrix, axis=0)
-    summaries = [sums, sums / len(line)]
+    """Tell whether a line holds a figure of each of a matrix's columns."""
+    n, sums = len(line), np.nansum(matrix, axis=0)
+    summaries = [sums, sums / n]
     if nature is Nature.RATIOS:
-        logs = np.log(np.where(matrix > 0, matrix, np.nan))
-        logs = np.nan_to_num(np.where(np.isnan(logs), -logs.T, logs))
-        for sign in 1, -1:  # priorities belong to the rows, on whichever side they stand
-            means = np.exp(sign * logs.mean(axis=0))
-            summaries += [means, means ** len(line)]
-            for whole in 1, 100:
-                near = np.allclose(line / whole, means / means.sum(), rtol=0.3, atol=0.01)
-                if near and abs(line.sum() / whole - 1) <= 0.02:
-                    return True
-    return any(np.allclose(line, summary, rtol=0.01, atol=0.006) for summary in summaries)
+        logs = np.log(matrix, out=np.full(matrix.shape, np.nan), where=matrix > 0)
+        logs = np.where(np.isnan(logs), -logs.T, logs)
+        logs[np.isnan(logs)] = 0.0
+        # Priorities belong to the rows, on whichever side they stand.
+        means = np.exp(np.outer([1, -1], logs.mean(axis=0)))
+        shares, total = means / means.sum(axis=1, keepdims=True), line.sum()
+        summaries += [np.exp(logs).sum(axis=0), *means, *means**n, matrix[0] / matrix[0].sum()]
+        is_whole = min(abs(total - 1), abs(total / 100 - 1)) <= 0.02
+        if is_whole and (np.abs(line / total - shares) <= 0.3 * shares + 0.01).all(axis=1).any():
+            return True
+    known = np.array(summaries)
+    return bool((np.abs(line - known) <= 0.01 * np.abs(known) + 0.006).all(axis=1).any())
+
+
+def _drop_padding(frame: Frame) -> None:
+    """Drop the unused items of a form: they have no labels, and nothing but 0, 1 and errors."""
+    grid = frame.grid
+    labelled = [axis for axis in (ROWS, COLUMNS) if frame.name(axis, frame.lines[axis][0])]
+    fillers = (0, 1) if len(labelled) == 2 else (0,)
+    while labelled and frame.is_square and frame.size > 2:
+        row, column = frame.rows[-1], frame.columns[-1]
+        if {frame.name(ROWS, row), frame.name(COLUMNS, column)} - {"", "0"}:
+            return
+        entries = np.append(
+            grid.values[row, frame.columns[:-1]], grid.values[frame.rows[:-1], column]
+        )
+        if not np.isin(entries[np.isfinite(entries)], fillers).all():
+            return
+        del frame.rows[-1], frame.columns[-1]

@@ -1,162 +1,217 @@
-"""Reads the square tables of a sheet: judgements, W or confidences."""
+"""Reads a square table that was found: judgements, W or confidences."""
 
-from dataclasses import dataclass, replace
+import re
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
+from app.core.arrays import Floats
 from app.document import Index, Numbers
-from app.errors import Place, listing, refuse
+from app.errors import Place, RefusalError, listing, refuse
 from app.formats.tables import cells
-from app.formats.tables.blocks import Block, BlockFinder
 from app.formats.tables.cells import Kind
+from app.formats.tables.frame import COLUMNS, ROWS, Frame, Tally
 from app.formats.tables.grid import Grid
 from app.formats.tables.headings import is_summary
-from app.formats.tables.margins import Nature
+from app.formats.tables.nature import Nature
+from app.formats.tables.table import Standing, Table
+from app.formats.tables.titles import titles_of
 from app.report import Report
+from app.schemas.items import loosely
+
+# With @ for the cell opposite; a guard against a blank may stand around it.
+_MIRRORS = {Nature.RATIOS: r"1/@|@\^\(?-1\)?|POWER\(@[,;]-1\)", Nature.LOGARITHMS: "-@"}
+_GUARD = r'(?:IF\((?:@(?:=|<>|>)(?:""|0)|IS\w+\(@\))[,;](?:(?:""|0)[,;])?|IFERROR\(|ROUND\(|\()*'
+_MOST_FORMULAS = 100_000
 
 
-@dataclass(slots=True)
+@dataclass(eq=False)
 class MatrixTable:
-    """A block that may be the matrix that the user means."""
-
-    grid: Grid
-    block: Block
+    frame: Frame
     nature: Nature
+    has_same_labels: bool
+    pairs: Tally = field(default_factory=Tally)
+    standing: Standing = Standing.DOUBTFUL
 
-    @property
+    @cached_property
     def place(self) -> Place:
-        """The cells of the block with its labels: the `range` that reads it alone."""
-        block = self.block
-        left = block.columns[0] if block.stub_column is None else block.stub_column
-        top = block.rows[0] - bool(block.header)
-        return self.grid.span(top, left, block.rows[-1], block.columns[-1])
+        """The cells of the matrix with its labels: the `range` that reads it alone."""
+        return self.frame.grid.span(*self.frame.bounds)
 
     @property
-    def size(self) -> int:
-        return len(self.block.rows) * len(self.block.columns)
+    def is_unmistakable(self) -> bool:
+        """Whether it is a matrix even under headings that would do for a list or a survey."""
+        is_flawless = self.frame.is_square and not self.pairs.clashing and self.pairs.telling > 1
+        return self.standing > Standing.DOUBTFUL and (self.has_same_labels or is_flawless)
 
-    def looks_right(self) -> bool:
-        """Tell a matrix, even a faulty one, from the normalised copies and figures near it."""
-        block = self.block
-        kinds, values = self.grid.kinds[self._area], self.grid.values[self._area]
-        if min(kinds.shape) < 2:
+    @property
+    def could_be_one(self) -> bool:
+        """Whether a block in doubt is more like a faulty matrix than like any other table."""
+        is_near_square = abs(len(self.frame.rows) - len(self.frame.columns)) <= 1
+        return (
+            is_near_square
+            and self.frame.size > 1
+            and self.pairs.is_mostly_sound
+            and self.pairs.given > 0
+        )
+
+    @property
+    def has_corner(self) -> bool:
+        stub, header = self.frame.edges
+        return stub is not None and header is not None and bool(self.frame.grid.kinds[header, stub])
+
+    @cached_property
+    def values(self) -> Floats:
+        return self.frame.grid.values[np.ix_(self.ordered_rows, self.frame.columns)]
+
+    @cached_property
+    def names(self) -> tuple[list[str], list[str]]:
+        """Those of the rows and of the columns; empty for a side that has none."""
+        return self.frame.names(ROWS), self.frame.names(COLUMNS)
+
+    @cached_property
+    def _row_order(self) -> list[int] | None:
+        """The row for each column, where both sides have the same labels."""
+        stub, header = self.names
+        for fold in list, loosely:
+            rows, columns = fold(stub), fold(header)
+            if rows == columns:
+                return list(range(len(self.frame.rows)))
+            if set(rows) == set(columns) and len(set(rows)) == len(rows) == len(columns):
+                row_of = {label: row for row, label in enumerate(rows)}
+                return [row_of[label] for label in columns]
+        return None
+
+    @property
+    def ordered_rows(self) -> list[int]:
+        rows = self.frame.rows
+        return rows if self._row_order is None else [rows[at] for at in self._row_order]
+
+    @cached_property
+    def labels(self) -> list[str] | None:
+        stub, header = self.names
+        if not stub and self._header_runs_on and self.frame.grid.sheet.is_spaced:
+            return None  # the words of a title
+        if self._row_order is not None:
+            return header or None
+        usable = [names for names in (stub, header) if all(names) and len(set(names)) == len(names)]
+        worded = [names for names in usable if not all(map(str.isdigit, names))]
+        return next(filter(None, [*worded, *usable, stub, header]))
+
+    @cached_property
+    def _header_runs_on(self) -> bool:
+        """Whether there are more labels than columns, so that they may not be these columns'."""
+        frame, grid = self.frame, self.frame.grid
+        beyond = frame.columns[-1] + 1
+        if beyond == len(grid.columns) or grid.is_apart(COLUMNS, frame.columns, beyond):
             return False
-        if self.nature is Nature.SYMMETRIC:
-            return block.is_square
-        if block.header and block.stub and block.is_square:
-            # Rows may come in any order, so each row's own entry may stand anywhere.
-            own = self.nature.is_unit(kinds, values) | (kinds == Kind.EMPTY)
-            return bool(own.any(axis=1).mean() >= 0.5)
-        if block.is_square and not kinds.diagonal().any():
-            return True
-        return bool(self.nature.is_unit(kinds.diagonal(), values.diagonal()).mean() >= 0.5)
+        extra = frame.name(COLUMNS, beyond)
+        return bool(extra) and not (is_summary(extra) or grid.kinds[frame.rows, beyond].any())
 
-    def same_as(self, other: "MatrixTable") -> bool:
-        mine, theirs = self.grid.values[self._area], other.grid.values[other._area]
-        labels = (self.block.header, self.block.stub) == (other.block.header, other.block.stub)
-        return labels and np.array_equal(mine, theirs, equal_nan=True)
-
-    def first_number_outside(self) -> Place | None:
-        block = self.block
-        outside = self.grid.kinds == Kind.NUMBER
-        outside[self._area] = False
-        if block.header:
-            outside[block.rows[0] - 1, max(0, block.columns[0] - 1) : block.columns.stop] = False
-        if block.stub_column is not None:
-            outside[self._area[0], block.stub_column] = False
-        if not outside.any():
-            return None
-        return self.grid.place(*divmod(int(outside.argmax()), outside.shape[1]))
-
-    @property
-    def _area(self) -> tuple[slice, slice]:
-        rows, columns = self.block.rows, self.block.columns
-        return slice(rows.start, rows.stop), slice(columns.start, columns.stop)
+    def as_table(self) -> Table:
+        titles = titles_of(self.frame)
+        return Table(
+            self.place,
+            self.standing,
+            lambda report: {"matrix": self.read(report)},
+            self.labels,
+            max(map(len, self.frame.lines)),
+            titles.captions,
+            titles.footer,
+            titles.title,
+            matrix=self,
+        )
 
     def read(self, report: Report) -> Numbers:
-        block = self.block
-        if not block.is_square:
-            raise self._not_square(f"{len(block.rows)} by {len(block.columns)}")
-        labels, order = self._labels(report)
-        rows = [block.rows[row] for row in order]
-        numbers = self.grid.numbers(rows, block.columns, square=True)
-        if (self.grid.kinds[self._area] == Kind.AMBIGUOUS).any():
-            numbers = self._settled_by_mirror(rows) or numbers
-        return replace(numbers, labels=labels)
+        frame, grid = self.frame, self.frame.grid
+        if not frame.is_square:
+            raise self._not_square(f"{len(frame.rows)} by {len(frame.columns)}")
+        self._check_labels(report)
+        top, left, bottom, right = frame.bounds
+        grid.sheet.warn_hidden(grid.rows[top : bottom + 1], grid.columns[left : right + 1], report)
+        numbers = self._numbers(grid)
+        if (grid.kinds[frame.cells] == Kind.AMBIGUOUS).any():
+            numbers = self._settled_by_mirror() or numbers
+        return replace(numbers, labels=self.labels)
 
-    def _not_square(self, shape: str) -> Exception:
-        cure = (
-            "Add what is missing, or pick the matrix with `range`. For one comparison a line, "
-            "add the header a,b,value or the option layout=pairs."
-        )
-        if "\n" not in self.grid.sheet.text.strip():
+    def _numbers(self, grid: Grid) -> Numbers:
+        rows, columns = self.ordered_rows, self.frame.columns
+        numbers = grid.numbers(rows, columns, square=True)
+        faulty = np.isinf(numbers.values)
+        if faulty.any() and np.count_nonzero(faulty := faulty & ~faulty.T) <= _MOST_FORMULAS:
+            for i, j in np.argwhere(faulty).tolist():
+                opposite = grid.place(rows[j], columns[i]).cell or ""
+                if self._only_mirrors(grid.text(rows[i], columns[j]), opposite):
+                    numbers.values[i, j] = np.nan
+        return numbers
+
+    def _only_mirrors(self, text: str, opposite: str) -> bool:
+        """Tell a formula without a value, such as =1/C2, that says no more than its pair does."""
+        if not text.startswith("=") or len(text) > 100:
+            return False
+        formula = re.sub(r"[\s$]", "", text[1:].upper()).replace(opposite, "@")
+        mirror = _MIRRORS.get(self.nature, "@")
+        return bool(re.fullmatch(rf'\+?{_GUARD}(?:{mirror})(?:[,;](?:""|\d)|\))*', formula))
+
+    def _not_square(self, shape: str) -> RefusalError:
+        frame, grid = self.frame, self.frame.grid
+        cure = "Add what is missing, or pick the matrix with `range`."
+        ids = grid.values[frame.cells][:, :2]
+        if "\n" not in grid.sheet.text.strip():
             cure = "The file has one line: with curl, use --data-binary, since -d drops line ends."
+        elif (
+            self.nature is not Nature.SYMMETRIC and len(frame.columns) == 3 and not (ids % 1).any()
+        ):
+            cure += " For one comparison a line, add the header a,b,value or layout=pairs."
         return refuse(
             "not_square", self.place, f"The table in {self.place} is {shape}, not square. {cure}"
         )
 
-    def _labels(self, report: Report) -> tuple[list[str] | None, list[int]]:
-        """Return the labels, and the block's row for each of them."""
-        block = self.block
-        header, stub, in_order = self._header(), block.stub, list(range(len(block.rows)))
-        if not header or not stub:
-            if block.numbers_as_labels:
-                report.warn(
-                    "assumed_labels",
-                    f"The numbers {listing(header or stub)} along the edge of {self.place} were "
-                    "read as labels.",
-                )
-            return header or stub or None, in_order
-        for fold in str, str.casefold:
-            columns, rows = list(map(fold, header)), list(map(fold, stub))
-            if columns == rows:
-                return header, in_order
-            if set(columns) == set(rows) and len(set(rows)) == len(rows):
-                row_of = {label: row for row, label in enumerate(rows)}
-                return header, [row_of[label] for label in columns]
-        if set(columns) & set(rows):
+    def _check_labels(self, report: Report) -> None:
+        (stub, header), labels = self.names, self.labels or []
+        if header and not stub and labels and self._header_runs_on:
+            raise self._not_square(f"{len(self.frame.rows)} rows under more labels than that")
+        if not (stub and header):
+            if labels and all(map(str.isdigit, labels)):
+                detail = f"The numbers {listing(labels)} along the edge of {self.place} were"
+                report.warn("assumed_labels", f"{detail} read as labels.")
+            return
+        if self._row_order is not None:
+            return
+        rows, columns = loosely(stub), loosely(header)
+        shared = set(rows) & set(columns)
+        # On a worksheet a narrow column's label is often cut short. In a text file it is a slip.
+        in_step = all(a == b for a, b in zip(rows, columns, strict=True) if {a, b} & shared)
+        if shared and not (in_step and self.frame.grid.sheet.name and self.pairs.is_mostly_sound):
             raise self._label_mismatch(columns, rows)
-        labels = header if all(map(str.isdigit, stub)) else stub
         report.warn(
             "assumed_labels",
             f"The rows and columns of {self.place} have different names. They were taken to be "
             f"in the same order, and named {listing(labels)}.",
         )
-        return labels, in_order
 
-    def _header(self) -> list[str]:
-        """Return the header, unless it runs on past the values and so may not be theirs."""
-        block, grid = self.block, self.grid
-        beyond = block.columns.stop
-        if block.stub or not block.header or beyond == len(grid.columns):
-            return block.header
-        extra = grid.text(block.rows[0] - 1, beyond)
-        if not extra or is_summary(extra) or grid.kinds[self._area[0], beyond].any():
-            return block.header
-        if grid.sheet.is_spaced:  # the words of a title
-            return []
-        raise self._not_square(f"{len(block.rows)} rows under more labels than that")
-
-    def _label_mismatch(self, columns: list[str], rows: list[str]) -> Exception:
-        block, heads = self.block, set(columns)
+    def _label_mismatch(self, columns: list[str], rows: list[str]) -> RefusalError:
+        frame, (stub, header), heads = self.frame, self.names, set(columns)
         odd = next((at for at, label in enumerate(rows) if label not in heads), None)
         if odd is None:
             odd = next((at for at, label in enumerate(rows) if label in rows[:at]), 0)
-        place = self.grid.place(block.rows[odd], block.stub_column or 0)
-        unmatched = [text for text in block.header if text.casefold() not in set(rows)]
+        place = frame.grid.place(frame.rows[odd], frame.edges[ROWS] or 0)
+        lone = heads - set(rows)
+        unmatched = [text for text, key in zip(header, columns, strict=True) if key in lone]
         return refuse(
             "label_mismatch",
             place,
-            f"The row {listing([block.stub[odd]])} in {place} has no column of its own"
+            f"The row {listing([stub[odd]])} in {place} has no column of its own"
             + (f", and the column {listing(unmatched)} has no row" if unmatched else "")
             + ". Give rows and columns the same distinct labels.",
         )
 
-    def _settled_by_mirror(self, rows: list[int]) -> Numbers | None:
+    def _settled_by_mirror(self) -> Numbers | None:
         """Read `1,000` both ways, and keep the reading if only one gives a sound matrix."""
         sound = []
         for notation in cells.POINT, cells.COMMA:
-            numbers = Grid(self.grid.sheet, notation).numbers(rows, self.block.columns, square=True)
+            numbers = self._numbers(self.frame.grid.read_as(notation))
             values = numbers.values
             facing = np.isfinite(values) & (values != 0)
             facing &= facing.T
@@ -165,15 +220,17 @@ class MatrixTable:
         return sound[0] if len(sound) == 1 else None
 
 
-def matrix_tables(grid: Grid, nature: Nature) -> list[MatrixTable]:
-    """Return every block of values on a sheet."""
-    return [MatrixTable(grid, block, nature) for block in BlockFinder(grid, nature).blocks()]
+def hollow_matrix(grid: Grid) -> Table | None:
+    """Find a bare square sheet with an empty diagonal, whose empty edge rows are part of it.
 
-
-def hollow_matrix(grid: Grid) -> Numbers | None:
-    """Read a bare square sheet with an empty diagonal, whose empty edge rows are part of it."""
+    ,2,3
+    ,,4
+    ,,
+    """
     n, sheet = grid.sheet_height, grid.sheet
     if not grid.kinds.size or grid.columns[-1] >= n or n * n > 4 * len(sheet.text):
+        return None
+    if grid.kinds[0, 0] and grid.rows[0] == grid.columns[0]:
         return None
     if not np.isin(grid.kinds, (Kind.EMPTY, Kind.NUMBER)).all():
         return None
@@ -185,4 +242,6 @@ def hollow_matrix(grid: Grid) -> Numbers | None:
     def locate(index: Index) -> Place:
         return sheet.place(*index) if index else sheet.span(0, 0, n - 1, n - 1)
 
-    return Numbers(values, locate)
+    return Table(
+        locate(()), Standing.SURE, lambda _: {"matrix": Numbers(values.copy(), locate)}, size=n
+    )

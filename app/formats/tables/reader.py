@@ -1,205 +1,286 @@
-"""Chooses, among the sheets of a file, the one table that the user means."""
+"""Gives each route what it needs from the tables of a file."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections import defaultdict
+from functools import cached_property, partial
 
 import numpy as np
 
-from app.document import Document, JudgeTable, Numbers
-from app.errors import Fault, Place, RefusalError, quote
+from app.document import Document, Inventory, JudgeTable, Listed, Numbers
+from app.errors import MOST_FAULTS, Fault, RefusalError
 from app.formats.tables.cells import Kind
+from app.formats.tables.choices import listed, several
+from app.formats.tables.copies import have_same_items, twins_among, without_copies
 from app.formats.tables.grid import Grid
-from app.formats.tables.long_columns import find_columns
-from app.formats.tables.long_table import LongTable, read_long_table
-from app.formats.tables.margins import Nature
-from app.formats.tables.matrix_table import MatrixTable, hollow_matrix, matrix_tables
+from app.formats.tables.kinds import keys_of, kinds_of
+from app.formats.tables.layouts import Page
+from app.formats.tables.naming import Names
+from app.formats.tables.nature import Nature
+from app.formats.tables.panel import judges_of, questions_of
 from app.formats.tables.plain_table import Rectangle
-from app.formats.tables.sheet import Sheet
-from app.formats.tables.survey import judges_of_long_table, judges_of_wide_table
+from app.formats.tables.sheet import Area, Sheet, areas_of
+from app.formats.tables.table import Standing, Table
+from app.formats.tables.tree import Linked, link
+from app.formats.tables.tree_body import body_of
 from app.report import Report
-from app.schemas.options import MatrixOptions, WeightsKind
+from app.schemas.limits import require_tables
+from app.schemas.options import LayoutOptions, MatrixOptions, WeightsKind
 from app.settings import Settings
 
 
-@dataclass(slots=True)
-class _Candidate:
-    """A table on a sheet. `read` runs only for the chosen, so a fault elsewhere is no fault."""
+class Contents:
+    """The tables of a file that are most to be believed, each once."""
 
-    place: Place
-    read: Callable[[], Numbers | LongTable]
-    matrix: MatrixTable | None = None
+    def __init__(self, pages: list[Page], areas: list[Area], limits: Settings) -> None:
+        self.pages, self._limits = pages, limits
+        self.everything = [table for page in pages for table in page.tables]
+        require_tables(len(self.everything), limits)
+        found = self.everything
+        if len(areas) > 1:
+            found = [t for t in found if any(area.holds(Area.of(t.place)) for area in areas)]
+        self.standing = max((table.standing for table in found), default=Standing.DOUBTFUL)
+        best = [table for table in found if table.standing is self.standing]
+        if self.standing <= Standing.FOREIGN:
+            best = sorted(best, key=lambda table: -table.size)[:1]
+        elif self.standing is Standing.SURE:
+            best = _with_like_lists(best, found)
+        self.kinds = kinds_of(best)
+        if len(best) > 1:
+            self.names.assign(lambda: (page.head for page in pages))
+        self.tables = without_copies(best) if len(best) > 1 else best
+
+    @cached_property
+    def names(self) -> Names:
+        return Names(self.kinds)
+
+    @cached_property
+    def linked(self) -> Linked:
+        return link(self.tables, self.kinds, self.names, self._limits)
+
+    @property
+    def is_tree(self) -> bool:
+        return bool(self.linked.root.children) and not self.lacks_links
+
+    @property
+    def lacks_links(self) -> bool:
+        return bool(self.linked.unplaced) and self.linked.has_gaps
+
+    def require_any(self) -> None:
+        """Refuse a file with no table. A lone number is a matrix only if it is all there is."""
+        is_figure = len(self.tables) == 1 and self.tables[0].size == 1
+        if not self.tables or (is_figure and self.first_number_outside()):
+            raise RefusalError(
+                "invalid_request",
+                "The file holds no table of numbers, or none within `range`. Send a square "
+                "matrix, or one comparison a line under the header a,b,value.",
+            )
+
+    def first_number_outside(self) -> object:
+        on_sheet = defaultdict(list)
+        for table in self.tables:
+            on_sheet[table.place.sheet].append(table)
+        places = (page.first_number_outside(on_sheet[page.sheet.name]) for page in self.pages)
+        return next(filter(None, places), None)
+
+    def warn_left_out(self, report: Report) -> None:
+        lesser = [t for t in self.everything if Standing.DOUBTFUL < t.standing < self.standing]
+        if lesser := [table for table in lesser if table not in self.kinds]:
+            detail = "Blank forms, and tables that are no matrix or list of comparisons,"
+            report.warn("ignored_cells", f"{detail} were left out: {listed(lesser)}.")
+        elif copies := [copy for table in self.tables for copy in table.copies]:
+            report.warn(
+                "ignored_cells",
+                f"Copies of a matrix were left out: {listed(copies)}. If one is another judge's "
+                "or criterion's, say so in a title above it.",
+            )
+        elif place := self.first_number_outside():
+            report.warn(
+                "ignored_cells",
+                f"Numbers outside the table were left out, the first at {place}. If they belong "
+                "to it, remove what sets them apart.",
+            )
+
+
+def _with_like_lists(sure: list[Table], found: list[Table]) -> list[Table]:
+    """Add the lists without a known header that compare the same items on a sheet of their own."""
+    if all(table.standing is not Standing.LIKELY for table in found):
+        return sure
+    sheets = {table.place.sheet for table in sure}
+    keys = {key for table in sure for key in keys_of(table)}
+
+    def is_like(table: Table) -> bool:
+        is_list = table.standing is Standing.LIKELY and table.place.sheet not in sheets
+        return is_list and table.size > 1 and keys.issuperset(keys_of(table))
+
+    return [table for table in found if table.standing is Standing.SURE or is_like(table)]
 
 
 class TableReader:
     def __init__(self, sheets: list[Sheet], limits: Settings, report: Report) -> None:
         self._sheets, self._limits, self._report = sheets, limits, report
-        self._passed_over: list[MatrixTable] = []
+
+    def _contents(self, options: LayoutOptions) -> Contents:
+        nature = Nature.of(options.scale)
+        pages = [Page(s, nature, options.layout, self._limits).search() for s in self._sheets]
+        return Contents(pages, areas_of(options.range), self._limits)
 
     def judgements(self, options: MatrixOptions) -> Document:
-        found = [each for sheet in self._sheets for each in self._judgements_on(sheet, options)]
-        table = self._read_only(found)
-        if isinstance(table, Numbers):
-            return {"matrix": table}
-        if len(table.judges) > 1:
+        contents = self._contents(options)
+        contents.require_any()
+        tables = [table for table in contents.tables if not table.is_wide]
+        if not tables:
+            route = "hierarchy" if contents.is_tree else "group"
+            detail = f"{contents.tables[0].place} is a survey, with one judge a row."
+            raise RefusalError("invalid_request", f"{detail} Send it to /v1/{route}.")
+        if len(tables) < len(contents.tables):
+            detail = "A survey with one judge a row was left out; /v1/group reads it."
+            self._report.warn("ignored_cells", detail)
+        if _are_all_equal(tables) and not options.question:
+            tables = tables[:1]
+        (table,) = _chosen([[table] for table in tables], contents, options.question)
+        document = table.read(self._report)
+        contents.warn_left_out(self._report)
+        judges = document.get("judges")
+        if not isinstance(judges, JudgeTable):
+            return document
+        if len(judges.names) > 1:
             self._report.warn(
                 "pooled_judges",
-                f"The answers of {len(table.judges):,} judges were pooled as repeats. "
+                f"The answers of {len(judges.names):,} judges were pooled as repeats. "
                 "/v1/group keeps them apart.",
             )
-        return {"comparisons": table.pairs}
+        return {"comparisons": judges.pairs}
 
     def judges(self, options: MatrixOptions) -> Document:
-        """Read a survey, or else one judge a sheet."""
-        panels: list[tuple[Sheet, Document]] = []
-        for sheet in self._sheets:
-            if panel := self._judges_on(sheet, options):
-                panels.append((sheet, panel))
-        if not panels:
-            panels = [(self._sheets[0], {"judges": [{"matrix": self._read_only([])}]})]
-        elif self._passed_over:
-            self._warn_ignored(self._passed_over[0].place)
-        if len(panels) == 1:
-            return panels[0][1]
-        if any(isinstance(panel["judges"], JudgeTable) for _, panel in panels):
-            raise _ambiguous([_whole(sheet) for sheet, _ in panels])
-        return {"judges": [{"name": sheet.name, **panel["judges"][0]} for sheet, panel in panels]}
+        contents = self._contents(options)
+        contents.require_any()
+        questions = questions_of(contents.tables, contents.kinds)
+        document = judges_of(_chosen(questions, contents, options.question), self._report)
+        contents.warn_left_out(self._report)
+        return document
+
+    def hierarchy(self, options: LayoutOptions) -> Document:
+        contents = self._contents(options)
+        contents.require_any()
+        if contents.lacks_links:
+            raise _unlinked(contents)
+        document = body_of(contents.linked, self._report)
+        contents.warn_left_out(self._report)
+        return document
+
+    def inventory(self, options: LayoutOptions) -> Inventory:
+        contents = self._contents(options)
+        if contents.standing <= Standing.BLANK:
+            faulty = [t for t in contents.tables if t.standing is Standing.DOUBTFUL]
+            contents.tables = [t for t in faulty if t.matrix and t.matrix.could_be_one]
+        tables = [
+            Listed(
+                table.place,
+                table.has_range,
+                _title(table, contents),
+                table.labels,
+                table.size,
+                table.lines,
+                table.read,
+            )
+            for table in contents.tables
+        ]
+        contents.warn_left_out(self._report)
+        if not tables:
+            return Inventory(tables, None)
+        if contents.lacks_links:
+            self._report.warn("unplaced_tables", _unlinked(contents).detail)
+            return Inventory(tables, None)
+        return Inventory(tables, partial(body_of, contents.linked))
 
     def symmetric(self, kind: WeightsKind | None) -> Numbers:
         """Read W, its diagonal, samples or confidences. With no `kind`, the shape decides."""
-        found: list[_Candidate] = []
-        for grid in map(Grid, self._sheets):
-            if not np.isin(grid.kinds, (Kind.NUMBER, Kind.AMBIGUOUS)).any():
-                continue
-            rectangle, place = Rectangle(grid), _whole(grid.sheet)
-            if kind in {None, "diagonal"} and rectangle.is_vector:
-                found.append(_Candidate(place, partial(rectangle.vector, self._report)))
-            elif kind in {"samples", "diagonal"}:
-                found.append(_Candidate(place, partial(rectangle.table, self._report)))
-            else:
-                found += self._matrices_on(grid, Nature.SYMMETRIC)
-        table = self._read_only(found)
-        assert isinstance(table, Numbers)  # no long table was sought
-        return table
-
-    def _judges_on(self, sheet: Sheet, options: MatrixOptions) -> Document | None:
-        found = self._long_table_on(sheet, options)
-        if not found:
-            grid = Grid(sheet.with_corner(named_rows=True))
-            if options.layout != "matrix" and (
-                survey := judges_of_wide_table(grid, self._limits, self._report)
-            ):
-                return survey
-            grid = grid if grid.sheet is sheet else Grid(sheet)
-            if not (found := self._matrices_on(grid, _nature(options))):
-                return None
-        table = self._read_only(found)
-        if isinstance(table, LongTable):
-            return judges_of_long_table(table, self._limits)
-        return {"judges": [{"matrix": table} | ({"name": sheet.name} if sheet.name else {})]}
-
-    def _judgements_on(self, sheet: Sheet, options: MatrixOptions) -> list[_Candidate]:
-        found = self._long_table_on(sheet, options)
-        if found or options.layout == "pairs":
-            return found
-        return self._matrices_on(Grid(sheet), _nature(options))
-
-    def _long_table_on(self, sheet: Sheet, options: MatrixOptions) -> list[_Candidate]:
-        if options.layout == "matrix":
-            return []
-        sheet, forced = sheet.with_corner(named_rows=False), options.layout == "pairs"
-        if not (columns := find_columns(sheet, forced=forced)):
-            return []
-        read = partial(read_long_table, sheet, columns, self._limits, self._report)
-        found = [_Candidate(_whole(sheet), read)]
-        if forced or columns.start < 3:
-            return found
-        # Under a matrix, three columns are its results or its legend, unless surely a list.
-        above = matrix_tables(Grid(sheet.first_rows(columns.start - 1)), _nature(options))
-        if not (matrices := [self._candidate(table) for table in above if table.looks_right()]):
-            return found
-        if not columns.names_items:
-            return []
-        found[0].place = sheet.span(
-            columns.start - 1, 0, sum(1 for _ in sheet.rows()) - 1, columns.width - 1
-        )
-        return matrices + found
-
-    def _matrices_on(self, grid: Grid, nature: Nature) -> list[_Candidate]:
-        if (hollow := hollow_matrix(grid)) is not None:
-            return [_Candidate(hollow.locate(()), partial(_itself, hollow))]
-        tables = matrix_tables(grid, nature)
-        likely = [table for table in tables if table.looks_right()]
-        if not likely:
-            self._passed_over += tables
-        return list(map(self._candidate, likely))
-
-    def _candidate(self, table: MatrixTable) -> _Candidate:
-        return _Candidate(table.place, partial(table.read, self._report), table)
-
-    def _read_only(self, found: list[_Candidate]) -> Numbers | LongTable:
-        """Read the only table found; with none, let the largest block say what is wrong."""
-        if not found and self._passed_over:
-            found = [self._candidate(max(self._passed_over, key=lambda table: table.size))]
-        if not found:
-            raise _no_table()
-        chosen, matrix = found[0], found[0].matrix
-        if not all(matrix and other.matrix and matrix.same_as(other.matrix) for other in found[1:]):
-            raise _ambiguous([candidate.place for candidate in found])
-        table = chosen.read()
-        elsewhere = next((other.place for other in self._passed_over if other is not matrix), None)
-        outside = (matrix and matrix.first_number_outside()) or elsewhere
-        if outside and matrix and matrix.size == 1:
-            raise _no_table()
-        if outside:
-            self._warn_ignored(outside)
-        return table
-
-    def _warn_ignored(self, place: Place) -> None:
-        self._report.warn(
-            "ignored_cells",
-            f"Numbers outside the table were left out, the first at {place}. If they belong to "
-            "it, remove what sets them apart.",
-        )
+        pages = []
+        for sheet in self._sheets:
+            page = Page(sheet, Nature.SYMMETRIC, "matrix", self._limits)
+            plain = _plain_table(page.grid, kind)
+            if plain:
+                page.tables.append(plain)
+            pages.append(page if plain else page.search())
+        contents = Contents(pages, [], self._limits)
+        contents.require_any()
+        tables = contents.tables[:1] if _are_all_equal(contents.tables) else contents.tables
+        if len(tables) > 1:
+            raise several([[table] for table in tables], contents.everything)
+        numbers: Numbers = tables[0].read(self._report)["matrix"]
+        contents.warn_left_out(self._report)
+        return numbers
 
 
-def _nature(options: MatrixOptions) -> Nature:
-    return Nature.LOGARITHMS if options.scale == "additive" else Nature.RATIOS
+def _plain_table(grid: Grid, kind: WeightsKind | None) -> Table | None:
+    if kind == "matrix" or not np.isin(grid.kinds, (Kind.NUMBER, Kind.AMBIGUOUS)).any():
+        return None
+    rectangle = Rectangle(grid)
+    if kind is None and not rectangle.is_vector:
+        return None
+    read = rectangle.vector if kind != "samples" and rectangle.is_vector else rectangle.table
+    place = grid.span(0, 0, len(grid.rows) - 1, len(grid.columns) - 1)
+    return Table(place, Standing.SURE, lambda report: {"matrix": read(report)})
 
 
-def _itself(numbers: Numbers) -> Numbers:
-    return numbers
+def _title(table: Table, contents: Contents) -> str | None:
+    """Prefer the caption that names the table's criterion."""
+    naming = (text for text in table.captions if table.criterion in contents.names.named_in(text))
+    return next(naming, table.title) if table.criterion else table.title
 
 
-def _whole(sheet: Sheet) -> Place:
-    return sheet.place(0, 0)
+def _are_all_equal(tables: list[Table]) -> bool:
+    """Then it does not matter which is meant."""
+    twins = twins_among(tables) if len(tables) > 1 else []
+    is_one_group = len(twins) == 1 and len(twins[0]) == len(tables)
+    return is_one_group and all(have_same_items(tables[0], table) for table in tables)
 
 
-def _no_table() -> RefusalError:
-    return RefusalError(
-        "invalid_request",
-        "The file holds no table of numbers, or none within `range`. Send a square matrix, or "
-        "one comparison a line under the header a,b,value.",
-    )
+def _chosen(questions: list[list[Table]], contents: Contents, number: int | None) -> list[Table]:
+    if number is not None and number > len(questions):
+        detail = f"The option question is {number}, and the file holds {len(questions):,}."
+        raise RefusalError("invalid_request", f"{detail} Remove it to have them listed.")
+    if number is not None or len(questions) == 1:
+        return questions[(number or 1) - 1]
+    for table in contents.tables:
+        table.title = _title(table, contents)
+    refusal = several(questions, contents.everything, _other_route(contents, len(questions)))
+    firsts = [tables[0] for tables in questions]
+    labels = [label for table in firsts for label in table.labels or ()]
+    is_one_survey = all(table.is_wide for table in firsts) and len({t.place.sheet for t in firsts}) == 1
+    if is_one_survey and len(set(labels)) == len(labels):
+        refusal.code = "disconnected"
+        refusal.extra["groups"] = [(t.labels or [])[:MOST_FAULTS] for t in firsts[:MOST_FAULTS]]
+    raise refusal
 
 
-def _ambiguous(places: Sequence[Place]) -> RefusalError:
-    def options(place: Place) -> str:
-        sheet = [f"sheet={quote(place.sheet)[1:-1]}"] if place.sheet else []
-        return "&".join(sheet + [f"range={place.cell}"] * (":" in (place.cell or "")))
+def _other_route(contents: Contents, count: int) -> str:
+    if contents.is_tree:
+        is_sure = all(branch.how == "name" for branch in contents.linked.root.branches())
+        return f"They {'form' if is_sure else 'may form'} one decision, which /v1/hierarchy reads."
+    pooled = len(questions_of(contents.tables, contents.kinds))
+    if pooled == 1:
+        return "They compare the same items: if they are judges' answers, /v1/group pools them."
+    hint = "If one compares criteria, write each criterion in the corner cell of its own table, "
+    hint += "and /v1/hierarchy reads them as one decision."
+    return hint if pooled == count else f"{hint} /v1/group pools those with the same items."
 
-    choices = [options(place) or str(place) for place in places[:20]]
-    file = places[0].file
-    cure = f"Save the {file} in a file of its own" if file else "Choose one with the options"
+
+def _unlinked(contents: Contents) -> RefusalError:
+    root, unplaced = contents.linked.root, contents.linked.unplaced
+    bare = [
+        f'"{label[:60]}"'
+        for branch in root.branches()
+        if branch.children or branch is root
+        for at, label in enumerate(branch.labelled.labels or branch.keys)
+        if at not in branch.children
+    ]
     return RefusalError(
         "ambiguous_table",
-        f"The file holds {len(places)} different tables. {cure}: {'; '.join(choices)}.",
+        f"The tables do not form one tree. With {root.labelled} as the criteria, nothing says "
+        f"where to put {listed(unplaced)}, and no table is named after {listed(bare)}. Write each "
+        "table's criterion in its corner cell, and delete those that are no part of the decision.",
         [
-            Fault(place, f"A table at {choice}.")
-            for place, choice in zip(places, choices, strict=False)
-        ],
-        tables=[
-            {"sheet": place.sheet, "range": place.cell if ":" in (place.cell or "") else None}
-            for place in places[:20]
+            Fault(table.place, f"{table} names no criterion that lacks a table.")
+            for table in unplaced
         ],
     )

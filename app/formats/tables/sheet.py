@@ -5,14 +5,18 @@ import io
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, islice
 
+import numpy as np
+
+from app.core.arrays import Indices
 from app.errors import Place, RefusalError, quote
 from app.formats.tables import cells
 from app.formats.tables.cells import Kind, Notation, read_cell
+from app.report import Report
 from app.schemas.options import Decimal
 
 _HARD_DELIMITERS = "\t;,|"
@@ -43,9 +47,45 @@ class Area:
         left, right = sorted((_column_number(match[1]), _column_number(match[3])))
         return cls(range(top - 1, bottom), range(left - 1, right))
 
+    @classmethod
+    def of(cls, place: Place) -> "Area":
+        cell = place.cell or "A1"
+        return cls.parse(cell if ":" in cell else f"{cell}:{cell}")
+
+    def holds(self, other: "Area") -> bool:
+        spans = (self.rows, other.rows), (self.columns, other.columns)
+        return all(
+            mine.start <= theirs.start and theirs.stop <= mine.stop for mine, theirs in spans
+        )
+
+    def meets(self, other: "Area") -> bool:
+        spans = (self.rows, other.rows), (self.columns, other.columns)
+        return all(mine.start < theirs.stop and theirs.start < mine.stop for mine, theirs in spans)
+
     def __str__(self) -> str:
         first = cell_name(self.rows[0], self.columns[0])
         return f"{first}:{cell_name(self.rows[-1], self.columns[-1])}"
+
+
+def areas_of(option: str | None) -> list[Area]:
+    """Return the areas of the option `range`, which may list several with commas between."""
+    return [Area.parse(part) for part in option.split(",")] if option else []
+
+
+def cropped_to(option: str | None) -> Area | None:
+    """One area is read as if it were the whole sheet. Several only choose among its tables."""
+    areas = areas_of(option)
+    return areas[0] if len(areas) == 1 else None
+
+
+@dataclass(frozen=True, slots=True)
+class Formatting:
+    """What a worksheet has and a text file lacks. Each line counts from 0, both ends included."""
+
+    merged: Sequence[Sequence[int]] = ()
+    """Top, left, bottom and right."""
+    hidden_rows: Sequence[Sequence[int]] = ()
+    hidden_columns: Sequence[Sequence[int]] = ()
 
 
 def _column_number(letters: str) -> int:
@@ -71,6 +111,7 @@ class Sheet:
     area: Area | None = None
     name: str | None = None
     file: str | None = None
+    formatting: Formatting = field(default_factory=Formatting)
     lacks_corner: bool = False
 
     @classmethod
@@ -96,6 +137,40 @@ class Sheet:
             rows = (row[columns] for row in islice(rows, self.area.rows.start, self.area.rows.stop))
         return rows
 
+    @cached_property
+    def merged(self) -> list[Area]:
+        """The merged cells that start within `area`, counted from its corner."""
+        down, right = self._absolute(0, 0)
+        return [
+            Area(range(top - down, bottom - down + 1), range(left - right, last - right + 1))
+            for top, left, bottom, last in self.formatting.merged
+            if down <= top <= bottom and right <= left <= last
+        ]
+
+    def filled_rows(self) -> Iterator[list[str]]:
+        """Return the rows, with a cell that is merged down repeated in each that has others."""
+        tall = sorted((a for a in self.merged if len(a.rows) > 1), key=lambda a: -a.rows.start)
+        return _filled_down(self.rows(), tall) if tall else self.rows()
+
+    def warn_hidden(self, rows: Indices, columns: Indices, report: Report) -> None:
+        """Warn if any of the lines that a table was read from, in rising order, is hidden."""
+        spans = self.formatting.hidden_rows, self.formatting.hidden_columns
+        for axis, lines in enumerate((rows, columns)):
+            if not spans[axis]:
+                continue
+            first, last = np.transpose(spans[axis]) - self._absolute(0, 0)[axis]
+            starts = np.searchsorted(lines, first)
+            if (hidden := starts[starts < np.searchsorted(lines, last, "right")]).size:
+                at = hidden.min()
+                place = (
+                    self.place(rows[0], columns[at]) if axis else self.place(rows[at], columns[0])
+                )
+                report.warn(
+                    "hidden_cells",
+                    f"The {('row', 'column')[axis]} of {place} is hidden, and was read like the "
+                    "others. If it should not count, delete it.",
+                )
+
     def with_corner(self, *, named_rows: bool) -> "Sheet":
         """Line the header up with its columns, if R wrote it: one cell short, over row names.
 
@@ -118,6 +193,11 @@ class Sheet:
     def first_rows(self, count: int) -> "Sheet":
         area = self.area or Area(range(count), range(sys.maxsize))
         return replace(self, area=Area(area.rows[:count], area.columns))
+
+    def rows_of(self, area: Area) -> range:
+        """Return the rows of an area that a place names, as `rows` counts them."""
+        down = self._absolute(0, 0)[0]
+        return range(area.rows.start - down, area.rows.stop - down)
 
     def place(self, row: int, column: int) -> Place:
         return Place(cell=cell_name(*self._absolute(row, column)), sheet=self.name, file=self.file)
@@ -155,6 +235,19 @@ class Sheet:
         mark = re.escape(mark)
         number = rf"-?(?![1-9]\d{{0,2}}{mark}\d{{3}}(?![\deE]))\d+{mark}\d+(?:[eE][+-]?\d+)?"
         return re.search(rf"[{edge}]{number}[{edge}]", f"\n{head}\n") is not None
+
+
+def _filled_down(rows: Iterator[list[str]], tall: list[Area]) -> Iterator[list[str]]:
+    running: dict[int, tuple[str, int]] = {}
+    for number, row in enumerate(rows):
+        for column, (text, stop) in running.items() if any(row) else ():
+            if number < stop and row[column : column + 1] == [""]:
+                row[column] = text
+        while tall and tall[-1].rows.start == number:
+            area = tall.pop()
+            if area.columns.start < len(row):
+                running[area.columns.start] = row[area.columns.start], area.rows.stop
+        yield row
 
 
 def _lines(text: str) -> Iterator[str]:

@@ -1,128 +1,266 @@
-"""Reads the tables that hold several judges: a judge column, or one judge a row."""
+"""Reads a survey with one judge a row.
 
-from collections import Counter
+who   A/B  A/C  B/C            who   A or B?  By how much?  A or C?  By how much?
+Ann   2    3    4              Ann   A        2             C        3
+"""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from app.core.arrays import Floats, Indices, any_in_rows
-from app.document import Document, JudgeTable, Numbers, Pairs
-from app.errors import owner_name, refuse
+from app.core.judgements import components
+from app.document import Document, Index, JudgeTable, Numbers, Pairs
+from app.errors import refuse
 from app.formats.tables.cells import Kind
 from app.formats.tables.grid import Grid
-from app.formats.tables.headings import pairs_in, role_of, starts_like_number, statistics_at_end
-from app.formats.tables.long_table import LongTable, Numbering
+from app.formats.tables.headings import (
+    is_tie,
+    role_of,
+    side_named,
+    starts_like_number,
+    statistics_at_end,
+)
+from app.formats.tables.long_table import Numbering, importance_of
+from app.formats.tables.pair_headings import Asked, pairs_in
+from app.formats.tables.table import Standing, Table
 from app.report import Report
 from app.schemas.limits import require_judges
 from app.settings import Settings
 
-_HEADER_ROWS = 10
+_HEADER_ROWS, _SAMPLED_ROWS = 10, 200
 
 
-def judges_of_long_table(table: LongTable, limits: Settings) -> Document:
-    if table.judge_of is None:
-        return {"judges": [{"comparisons": table.pairs}]}
-    require_judges(len(table.judges), limits)
-    names: list[str | None] = list(table.judges)
-    importance = _importance(table.importance, table.judge_of, names)
-    return {"judges": JudgeTable(names, importance, pairs=table.pairs, pair_judges=table.judge_of)}
+@dataclass(frozen=True, slots=True)
+class Header:
+    top: int
+    pairs: dict[int, Asked]
+    """By the column that holds the answer."""
+    sides: dict[int, int]
+    """For an answer that only says how much, the column that says which item."""
 
 
-def _importance(cells: Numbers | None, judge_of: Indices, names: list[str | None]) -> Floats:
-    """Return each judge's importance, which may stand on one of their lines or on all."""
-    if cells is None:
-        return np.ones(len(names))
-    importance, given = np.full(len(names), np.nan), ~np.isnan(cells.values)
-    importance[judge_of[given]] = cells.values[given]
-    own = importance[judge_of]
-    wrong = ~(own >= 0) | np.isinf(own) | (given & (cells.values != own))
-    if wrong.any():
-        line = int(wrong.argmax())
-        place, judge = cells.locate((line,)), int(judge_of[line])
-        raise refuse(
-            "invalid_entry",
-            place,
-            f"{place} does not settle the importance of {owner_name('judge', names[judge], judge)}."
-            " Give each judge one number, 0 or more.",
-        )
-    return importance
-
-
-def judges_of_wide_table(grid: Grid, limits: Settings, report: Report) -> Document | None:
-    """Read one judge a row, under headings such as A/B or A vs B; None for any other table."""
+def find_header(grid: Grid, skipped: set[int]) -> Header | None:
+    """Return the header of a survey. `skipped` are the sheet's rows that hold a matrix."""
+    worded = np.count_nonzero(grid.kinds[:_HEADER_ROWS] == Kind.TEXT, axis=1).tolist()
     for top in range(min(len(grid.rows) - 1, _HEADER_ROWS)):
-        header = grid.row_texts(top)
-        # 1/2, 1/3 and 2/3 are headings too, after one for the judge.
-        numbered = role_of(header[0]) == "judge"
-        worded = {
-            at: text
-            for at, text in enumerate(header)
-            if numbered or grid.kinds[top, at] == Kind.TEXT
-        }
-        pairs = pairs_in(worded)
-        mentions = Counter(item for pair in pairs.values() for item in pair)
-        for at, (a, b) in list(pairs.items()):  # such as Role/Department
-            if mentions[a] == mentions[b] == 1 and (grid.kinds[top + 1 :, at] <= Kind.TEXT).all():
-                del pairs[at]
+        if not worded[top] or grid.positions[0][top] in skipped:
+            continue
+        texts = grid.row_texts(top)
+        header = _in_two_columns(grid, top, texts) or _in_one_column(grid, top, texts)
+        mentions = Counter(item for pair in header.pairs.values() for item in pair[:2])
+        is_lone = len(header.pairs) == 1 and len(texts) <= 3 + len(header.sides)
         # The labels of a matrix may hold a slash too, but then they also head its rows.
-        heads_rows = bool(set(grid.row_texts(top + 1)) & {header[at] for at in pairs})
-        lone_pair = len(pairs) == 1 and len(header) <= 3 and grid.kinds[top, 0] == Kind.TEXT
-        if (lone_pair or max(mentions.values(), default=0) > 1) and not heads_rows:
-            return _read_judges(grid, top, pairs, limits, report)
+        heads_rows = not {texts[at] for at in header.pairs}.isdisjoint(grid.row_texts(top + 1))
+        if (is_lone or max(mentions.values(), default=0) > 1) and not heads_rows:
+            return header
     return None
 
 
-def _read_judges(
-    grid: Grid, top: int, pairs: dict[int, tuple[str, str]], limits: Settings, report: Report
-) -> Document:
-    header, columns, items = grid.row_texts(top), list(pairs), Numbering()
-    first, second = np.array([(items[a], items[b]) for a, b in pairs.values()], np.intp).T
-    others = [column for column in range(len(header)) if column not in pairs]
-    roles = {role_of(header[at]): at for at in reversed(others)}
-    weight = roles.get("importance", roles.get("confidence"))
-    named = [at for at in others if header[at].lower() == "name"] + [
-        at for at in others if at != weight
-    ]
-    naming = roles.get("judge", named[0] if named else None)
-    answered = any_in_rows(grid.kinds[:, columns] > Kind.EMPTY)
-    if columns[0] == 0:  # a note under the table stands in this column too
-        for row in np.flatnonzero(
-            ~any_in_rows(grid.kinds[:, 1:] > 0) & (grid.kinds[:, 0] == Kind.TEXT)
-        ):
-            answered[row] = starts_like_number(grid.text(int(row), 0))
-    rows = (top + 1 + np.flatnonzero(answered[top + 1 :])).tolist()
-    require_judges(len(rows), limits)
-    names = [""] * len(rows) if naming is None else grid.column_texts(rows, naming)
-    del rows[len(rows) - statistics_at_end(names) :]
-    left_out = grid.kinds == Kind.NUMBER
-    left_out[top] = False
-    left_out[np.ix_(rows, [*columns, *(at for at in (naming, weight) if at is not None)])] = False
-    if left_out.any():
-        place = grid.place(*divmod(int(left_out.argmax()), left_out.shape[1]))
-        report.warn("ignored_cells", f"Numbers that are no answers were left out, from {place}.")
-    if not rows:
-        place = grid.place(top, columns[0])
-        raise refuse(
-            "invalid_request", place, f"No answers stand under {place}. Add a judge a row."
-        )
-    table = grid.numbers(rows, range(len(header)), square=False)
+def _in_one_column(grid: Grid, top: int, texts: list[str]) -> Header:
+    numbered = role_of(texts[0]) == "judge"  # then 1/2, 1/3 and 2/3 are headings too
+    kinds = grid.kinds[top].tolist()
+    pairs = pairs_in(
+        {at: text for at, text in enumerate(texts) if numbered or kinds[at] == Kind.TEXT}
+    )
+    mentions = Counter(item for pair in pairs.values() for item in pair[:2])
+    for at, (a, b, _) in list(pairs.items()):  # such as Role/Department
+        if mentions[a] == mentions[b] == 1 and (grid.kinds[top + 1 :, at] <= Kind.TEXT).all():
+            del pairs[at]
+    return Header(top, pairs if len(pairs) > 1 or kinds[0] == Kind.TEXT else {}, {})
 
-    count, width = len(rows), len(columns)
-    answers = table.reindexed(
-        table.values[:, columns].ravel(), lambda at: (at[0] // width, columns[at[0] % width])
-    )
-    everyone = Pairs(
-        items.labels,
-        np.tile(first, count),
-        np.tile(second, count),
-        answers,
-        None,
-        lambda at, _side: grid.place(top, columns[at % width]),
-    )
-    judges, each = [name or None for name in names[:count]], np.arange(count)
-    weights = None
-    if weight is not None:
-        weights = table.reindexed(table.values[:, weight], lambda at: (at[0], weight))
-    importance = _importance(weights, each, judges)
-    return {
-        "judges": JudgeTable(judges, importance, pairs=everyone, pair_judges=each.repeat(width))
-    }
+
+def _in_two_columns(grid: Grid, top: int, texts: list[str]) -> Header | None:
+    """Find columns of words that name an item, each beside one of numbers."""
+    rows = range(top + 1, min(top + 1 + _SAMPLED_ROWS, len(grid.rows)))
+    kinds = grid.kinds[rows.start : rows.stop]
+    words, figures = (kinds == Kind.TEXT).sum(axis=0), (kinds == Kind.NUMBER).sum(axis=0)
+    worded = [at for at in np.flatnonzero(words > figures).tolist() if texts[at]]
+    best = None
+    for step in 1, -1:
+        amounts = range(max(0, -step), len(texts) - max(0, step))
+        sides = [at for at in worded if at in amounts and not words[at + step] > figures[at + step]]
+        sides = [
+            at for at in sides if grid.kinds[top, at + step] <= Kind.TEXT == grid.kinds[top, at]
+        ]
+        answers = {at: set(grid.column_texts(rows, at)) - {""} for at in sides}
+        answers = {at: {t for t in given if not is_tie(t)} for at, given in answers.items()}
+        answers = {at: given for at, given in answers.items() if len(given) <= 4}
+        asked = _by_answers(answers, texts)
+        for offset in step, 0:
+            asked |= pairs_in({at: texts[at + offset] for at in answers})
+        pairs = {
+            at + step: pair
+            for at, pair in sorted(asked.items())
+            if not answers[at] or any(side_named(t, *pair[:2]) is not None for t in answers[at])
+        }
+        if any(answers[at - step] for at in pairs) and len(pairs) > (
+            len(best.pairs) if best else 0
+        ):
+            best = Header(top, pairs, {at: at - step for at in pairs})
+    return best
+
+
+def _by_answers(answers: dict[int, set[str]], texts: list[str]) -> dict[int, Asked]:
+    """Take a column's pair from the two items that it holds, or that its heading mentions."""
+    items = {text for given in answers.values() for text in given if not role_of(text)}
+    pairs = {}
+    for at, given in answers.items():
+        named = [item for item in items if item in texts[at]] if len(items) <= _SAMPLED_ROWS else []
+        named = [item for item in named if not any(item in other for other in {*named} - {item})]
+        pair = sorted(named, key=texts[at].find) if len(named) == 2 else sorted(given & items)
+        if len(pair) == 2:
+            pairs[at] = Asked(*pair)
+    # Yes and no, or two sexes, are a pair that meets no other.
+    rivals = Counter(item for pair in {pair[:2] for pair in pairs.values()} for item in pair)
+    return {at: pair for at, pair in pairs.items() if rivals[pair.a] + rivals[pair.b] > 2}
+
+
+def survey_tables(grid: Grid, header: Header, stop: int, limits: Settings) -> list[Table]:
+    """Return a table for each question of a survey that ends before the grid's row `stop`."""
+    survey = _Survey(grid, header, stop, limits)
+    questions = _questions(header.pairs)
+    return [survey.table(columns, title, len(questions) == 1) for title, columns in questions]
+
+
+def _questions(pairs: dict[int, Asked]) -> list[tuple[str, list[int]]]:
+    """Split the columns where no pair joins their items, or one is asked in two contexts."""
+    contexts = defaultdict(set)
+    for a, b, context in pairs.values():
+        contexts[frozenset((a, b))].add(context)
+    by_context = any(len(each) > 1 for each in contexts.values())
+    items: dict[tuple[str, str], int] = {}
+    ends = [
+        [
+            items.setdefault((pair.context if by_context else "", item), len(items))
+            for item in pair[:2]
+        ]
+        for pair in pairs.values()
+    ]
+    first, second = np.array(ends, np.intp).T
+    groups = defaultdict(list)
+    for column, group in zip(pairs, components(len(items), first, second)[first], strict=True):
+        groups[group].append(column)
+    return [(pairs[columns[0]].context, columns) for columns in groups.values()]
+
+
+class _Survey:
+    def __init__(self, grid: Grid, header: Header, stop: int, limits: Settings) -> None:
+        self._grid, self._header = grid, header
+        texts, self._asked = grid.row_texts(header.top), [*header.pairs, *header.sides.values()]
+        others = sorted(set(range(len(texts))) - set(self._asked))
+        roles = {role_of(texts[at]): at for at in reversed(others)}
+        self._weight = roles.get("importance", roles.get("confidence"))
+        named = [at for at in others if texts[at].lower() == "name"]
+        named += [at for at in others if at != self._weight]
+        self._naming = roles.get("judge", next(iter(named), None))
+        rows = self._answered(stop)
+        require_judges(len(rows), limits)
+        names = [""] * len(rows) if self._naming is None else grid.column_texts(rows, self._naming)
+        count = len(rows) - statistics_at_end(names)
+        self._rows, self._names = rows[:count], [name or None for name in names[:count]]
+        self._bottom = max([header.top, *self._rows])
+        self._place = grid.span(header.top, 0, max([header.top, *rows]), len(texts) - 1)
+        self._stop = stop
+
+    def _answered(self, stop: int) -> list[int]:
+        grid, top = self._grid, self._header.top
+        answered = any_in_rows(grid.kinds[:, self._asked] > Kind.EMPTY)
+        if 0 in self._asked:  # a note under the table stands in this column too
+            alone = ~any_in_rows(grid.kinds[:, 1:] > 0) & (grid.kinds[:, 0] == Kind.TEXT)
+            for row in np.flatnonzero(alone).tolist():
+                answered[row] = starts_like_number(grid.text(row, 0))
+        return [top + 1 + row for row in np.flatnonzero(answered[top + 1 : stop]).tolist()]
+
+    def table(self, columns: list[int], context: str, is_only: bool) -> Table:
+        items = Numbering()
+        ends = np.array([[items[item] for item in self._header.pairs[at][:2]] for at in columns])
+        own = sorted([*columns, *(self._header.sides.get(at, at) for at in columns)])
+        between = {at for at in self._asked if own[0] <= at <= own[-1]}
+        place, has_own_cells = self._place, between == set(own) and self._weight is None
+        if has_own_cells and not is_only:
+            left = 0 if own[0] == min(self._asked) else own[0]
+            place = self._grid.span(self._header.top, left, self._bottom, own[-1])
+        return Table(
+            place,
+            Standing.SURE,
+            lambda report: self._read(columns, items.labels, ends, report),
+            items.labels,
+            len(items.labels),
+            [context] if context else [],
+            title=None if is_only else context or None,
+            judges=max(1, len(self._rows)),
+            is_whole=is_only or has_own_cells,
+            has_range=not self._grid.sheet.lacks_corner,
+            is_wide=True,
+            lines=len(self._rows) * len(columns),
+        )
+
+    def _read(
+        self, columns: list[int], labels: list[str], ends: Indices, report: Report
+    ) -> Document:
+        grid, rows, top, width = self._grid, self._rows, self._header.top, len(columns)
+        if not rows:
+            place = grid.place(top, columns[0])
+            detail = f"No answers stand under {place}. Add a judge a row."
+            raise refuse("invalid_request", place, detail)
+        self._warn_left_out(report)
+        block = grid.numbers(rows, columns, square=False)
+        both = np.tile(ends, (len(rows), 1, 1))
+        for at, column in enumerate(columns):
+            if column in self._header.sides:
+                block = self._sided(block, at, column, both[:, at])
+        everyone = Pairs(
+            list(labels),
+            both[..., 0].ravel(),
+            both[..., 1].ravel(),
+            block.reindexed(block.values.ravel(), lambda at: divmod(at[0], width)),
+            None,
+            lambda at, _side: grid.place(top, columns[at % width]),
+        )
+        each = np.arange(len(rows))
+        importance = self._importance(each)
+        return {
+            "judges": JudgeTable(self._names, importance, None, (), everyone, each.repeat(width))
+        }
+
+    def _sided(self, block: Numbers, at: int, column: int, ends: Indices) -> Numbers:
+        """Turn each pair so that the chosen item is first, and mark answers that do not add up."""
+        grid, pair, side_column = self._grid, self._header.pairs[column], self._header.sides[column]
+        faults: dict[Index, str] = {}
+        for judge, text in enumerate(grid.column_texts(self._rows, side_column)):
+            side, amount = side_named(text, pair.a, pair.b), block.values[judge, at]
+            where = grid.place(self._rows[judge], side_column).cell if side is None else None
+            if side == 1:
+                ends[judge] = ends[judge, ::-1].copy()
+            elif side is None and is_tie(text) and (np.isnan(amount) or amount == 0):
+                block.values[judge, at] = 1
+            elif side is None and np.isfinite(amount) and amount not in (0, 1):
+                faults[judge, at] = f"says how much, but {where} does not say which. Name the item."
+                block.values[judge, at] = np.inf
+            if side is not None and np.isnan(amount):
+                faults[judge, at] = "is blank, though an item was chosen. Say by how much."
+                block.values[judge, at] = np.inf
+        explain = block.explain
+        return replace(block, explain=lambda index: faults.get(index) or explain(index))
+
+    def _importance(self, each: Indices) -> Floats:
+        if self._weight is None:
+            return np.ones(len(each))
+        cells = self._grid.numbers(self._rows, [self._weight], square=False)
+        column = cells.reindexed(cells.values[:, 0], lambda at: (at[0], 0))
+        return importance_of(column, each, self._names)
+
+    def _warn_left_out(self, report: Report) -> None:
+        grid = self._grid
+        read = [*self._asked, *(at for at in (self._naming, self._weight) if at is not None)]
+        grid.sheet.warn_hidden(grid.rows[self._rows], grid.columns[sorted(self._asked)], report)
+        left_out = grid.kinds[: self._stop] == Kind.NUMBER
+        left_out[self._header.top] = False
+        left_out[np.ix_(self._rows, read)] = False
+        if left_out.any():
+            place = grid.place(*divmod(int(left_out.argmax()), left_out.shape[1]))
+            report.warn(
+                "ignored_cells", f"Numbers that are no answers were left out, from {place}."
+            )

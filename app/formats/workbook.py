@@ -12,8 +12,8 @@ import zipfile
 from pathlib import Path
 
 from app.errors import RefusalError, listing, nearest, quote, too_large
-from app.formats.tables.sheet import Area, Sheet
-from app.formats.workbook import child as workbook_child
+from app.formats import workbook_child
+from app.formats.tables.sheet import Formatting, Sheet, cropped_to
 from app.report import Report
 from app.schemas.options import FileOptions
 from app.settings import Settings
@@ -24,6 +24,10 @@ XLS_MAGIC = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _BASE_MEMORY = 96 << 20
 _MEMORY_PER_BYTE = 10
 _SECONDS = 120
+_START = (
+    "import sys; sys.path.insert(0, sys.argv[2]); "
+    "from app.formats.workbook_child import main; main()"
+)
 
 
 def memory_needed(data: memoryview, limits: Settings) -> int:
@@ -49,9 +53,9 @@ def read_workbook(
     data: memoryview, options: FileOptions, file: str | None, limits: Settings, report: Report
 ) -> list[Sheet]:
     """Return every visible worksheet, or the one that `sheet` names."""
-    area = Area.parse(options.range) if options.range else None
+    area = cropped_to(options.range)
     job = json.dumps({"memory": memory_needed(data, limits), "sheet": (options.sheet or "")[:200]})
-    command = [sys.executable, "-P", str(Path(workbook_child.__file__)), job]
+    command = [sys.executable, "-P", "-c", _START, job, str(Path(__file__).parents[2])]
     try:
         child = subprocess.run(
             command, input=data, capture_output=True, timeout=_SECONDS, check=False
@@ -76,7 +80,24 @@ def read_workbook(
         report.warn(
             "ignored_cells", f"Hidden sheets are read only if `sheet` names them: {hidden}."
         )
-    return [Sheet(text, "\t", options.decimal, area, name, file) for name, text in result["sheets"]]
+    if not result["checked"]:
+        report.warn(
+            "ignored_cells",
+            "Only the values of this XLS file could be read, so a cell with an error such as "
+            "#DIV/0! counts as blank. Save it as XLSX to be sure.",
+        )
+    return [
+        Sheet(
+            sheet["text"],
+            "\t",
+            options.decimal,
+            area,
+            sheet["name"],
+            file,
+            Formatting(sheet["merged"], sheet["hidden_rows"], sheet["hidden_columns"]),
+        )
+        for sheet in result["sheets"]
+    ]
 
 
 def _unreadable() -> RefusalError:

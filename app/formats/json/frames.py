@@ -1,0 +1,52 @@
+"""The JSON that pandas writes of a frame."""
+
+from dataclasses import replace
+
+from app.document import Numbers
+from app.errors import Place, RefusalError, listing, refuse
+from app.schemas.fields import as_label
+
+
+def is_split(keys: list[str]) -> bool:
+    """Tell the object of `to_json(orient="split")`, with or without its index."""
+    return {"columns", "data"} <= set(keys) <= {"columns", "index", "data"}
+
+
+def labelled(data: Numbers, columns: object, index: object, place: Place) -> Numbers:
+    """Return a frame's numbers under its labels, each row in the place of its column."""
+    header, stub = _labels(columns, place), None if index is None else _labels(index, place)
+    height, width = len(data.values), data.values.shape[-1]
+    if len(header) != width or (stub is not None and len(stub) != height):
+        detail = f"`columns` and `index` of {place} do not fit its `data`. Give one label a line."
+        raise refuse("size_mismatch", place, detail)
+    counting = [str(k) for k in range(height)]
+    if stub is None or height != width or stub in (header, counting):
+        return replace(data, labels=header)
+    if header == counting:
+        return replace(data, labels=stub)
+    if set(stub) != set(header) or len(set(stub)) < height:
+        odd = listing(sorted(set(stub) ^ set(header)) or stub)
+        detail = f"`index` and `columns` of {place} differ in {odd}. Give both the same labels."
+        raise refuse("label_mismatch", place, detail)
+    row_of = {label: row for row, label in enumerate(stub)}
+    order = [row_of[label] for label in header]
+    ordered = data.reindexed(data.values[order], lambda at: (order[at[0]], at[1]))
+    return replace(ordered, labels=header)
+
+
+def _labels(names: object, place: Place) -> list[str]:
+    labels = list(map(as_label, names)) if isinstance(names, list) else [None]
+    if not all(isinstance(label, str) for label in labels):
+        detail = f"`columns` and `index` of {place} must be lists of strings or whole numbers."
+        raise refuse("invalid_request", place, detail)
+    return list(map(str, labels))
+
+
+def nested_objects(place: Place) -> RefusalError:
+    return refuse(
+        "invalid_request",
+        place,
+        f"The objects nested in {place} do not show which keys are rows and which are columns, "
+        'and a wrong guess would reverse the ranking. Send frame.to_json(orient="split") or '
+        'frame.to_csv(), or {"labels": […], "matrix": [[…], …]}.',
+    )

@@ -1,0 +1,53 @@
+"""Lists the sets of judgements in a JSON body or an array, as /v1/tables does those of a sheet."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from app.document import Document, Inventory, JudgeTable, Listed, Numbers, Pairs
+from app.errors import Place
+from app.schemas.hierarchy import Node
+from app.schemas.options import Options
+from app.schemas.validate import validate_body
+
+
+def inventory_of(body: Document, options: Options) -> Inventory:
+    validate_body(Node, body, options)
+    return Inventory(list(_nodes(body)), lambda _: body)
+
+
+def _nodes(node: Document) -> Iterator[Listed]:
+    own = {field: value for field, value in node.items() if field != "children"}
+    if node.get("priorities") is None:
+        size, lines = _extent(own)
+        name = node.get("name")
+        title = None if name is None else str(name)
+        yield Listed(Place(), False, title, None, size, lines, lambda _: _copied(own))
+    for child in node.get("children") or ():
+        yield from _nodes(child)
+
+
+def _extent(node: Document) -> tuple[int, int]:
+    """Return the count of items, and of comparisons if they are not one matrix."""
+    judges, matrix, pairs = node.get("judges"), node.get("matrix"), node.get("comparisons")
+    if isinstance(judges, JudgeTable):
+        return 0, judges.matrices.values.size if judges.matrices else 0
+    if judges:
+        return 0, sum(lines or size * size for size, lines in map(_extent, judges))
+    if isinstance(pairs, Pairs):
+        return len(node.get("labels") or pairs.labels), len(pairs.first)
+    return max(matrix.values.shape) if matrix else 0, 0
+
+
+def _copied(node: Document) -> Document:
+    """Validation overwrites a matrix with its logarithms."""
+
+    def copy(value: object) -> object:
+        if isinstance(value, Numbers):
+            return replace(value, values=value.values.copy())
+        if isinstance(value, JudgeTable) and value.matrices:
+            return replace(
+                value, matrices=replace(value.matrices, values=value.matrices.values.copy())
+            )
+        return value
+
+    return {field: copy(value) for field, value in node.items()}

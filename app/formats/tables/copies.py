@@ -1,0 +1,164 @@
+"""Tells the working copies of a matrix from equal matrices of other judges or criteria."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from app.core.arrays import Floats
+from app.formats.tables.headings import says_copy
+from app.formats.tables.kinds import is_anonymous, keys_of
+from app.formats.tables.matrix_table import MatrixTable
+from app.formats.tables.nature import Nature
+from app.formats.tables.table import Table
+from app.formats.tables.words import is_generic, series_of, words_of
+
+_KEYED_LINES = 6
+_MOST_RIVALS = 8
+_TWO_PLACES = 0.0101
+
+
+def without_copies(tables: list[Table]) -> list[Table]:
+    """Return the tables in order, keeping of each set of copies the fullest."""
+    twins = twins_among(tables)
+    if not any(len(group) > 1 for group in twins):
+        return tables
+    singles = {_kind(group[0]) for group in twins if len(group) == 1}
+    titles = Counter(title for group in twins for title in {table.title for table in group})
+    copies = set()
+    for group in twins:
+        kept: list[Table] = []
+        for table in sorted(group, key=_poverty):
+            is_peer = _kind(table) in singles or _has_own_title(table, titles)
+            rivals = (each for each in kept[-_MOST_RIVALS:] if _is_copy(table, each, is_peer))
+            if original := next(rivals, None):
+                original.criterion = original.criterion or table.criterion
+                original.copies.append(table)
+                copies.add(table)
+            else:
+                kept.append(table)
+    return [table for table in tables if table not in copies]
+
+
+def twins_among(tables: list[Table]) -> list[list[Table]]:
+    """Group the matrices that hold the same judgements, but for rounding or a triangle."""
+    buckets: dict[tuple[float, ...], list[list[Table]]] = defaultdict(list)
+    for table in tables:
+        if table.matrix and table.matrix.frame.is_square:
+            groups = buckets[_key(table.matrix)]
+            group = next((g for g in groups[-_MOST_RIVALS:] if _are_equal(g[0], table)), None)
+            if group is None:
+                groups.append(group := [])
+            group.append(table)
+    return [group for groups in buckets.values() for group in groups]
+
+
+def have_same_items(one: Table, other: Table) -> bool:
+    if is_anonymous(one) or is_anonymous(other) or keys_of(one) == keys_of(other):
+        return True
+    sides = (set(map(tuple, table.matrix.names if table.matrix else ())) for table in (one, other))
+    return bool(set.intersection(*sides) - {()})
+
+
+def _is_copy(table: Table, original: Table, is_peer: bool) -> bool:
+    if not have_same_items(table, original):
+        return False
+    if table.criterion and original.criterion and table.criterion != original.criterion:
+        return False
+    if _are_in_series(table, original):
+        return False
+    if _look(table) != _look(original):
+        return True
+    # Forms that were filled in alike look alike: on another sheet, or among others that differ.
+    on_like_sheets = table.place.sheet != original.place.sheet and (
+        table.place.cell == original.place.cell
+    )
+    repeats_title = table.title and table.title == original.title
+    if any(map(says_copy, set(table.names) - set(original.names))):
+        return True
+    return not (on_like_sheets or (is_peer and not (repeats_title and table.lane == original.lane)))
+
+
+def _has_own_title(table: Table, titles: Counter[str | None]) -> bool:
+    return bool(table.title) and titles[table.title] == 1 and bool(words_of(table.title or ""))
+
+
+def _are_in_series(one: Table, other: Table) -> bool:
+    """Tell "Expert 1" and "Expert 2", on a title or a sheet."""
+    mine, theirs = (
+        dict(filter(None, map(series_of, [*table.names, table.heading]))) for table in (one, other)
+    )
+    return any(mine[s] != theirs[s] and not is_generic(s) for s in mine.keys() & theirs.keys())
+
+
+def _kind(table: Table) -> tuple[object, ...]:
+    return (*keys_of(table), *_look(table))
+
+
+def _look(table: Table) -> tuple[bool, ...]:
+    """A copy is made to add something: labels, a triangle, rounding or totals."""
+    assert table.matrix
+    frame, pairs = table.matrix.frame, table.matrix.pairs
+    kinds, row, column = frame.grid.kinds, frame.rows[-1] + 1, frame.columns[-1] + 1
+    grid = frame.grid
+    below = row < len(kinds) and not grid.is_apart(0, frame.rows, row)
+    beside = column < kinds.shape[1] and not grid.is_apart(1, frame.columns, column)
+    return (
+        *map(bool, table.matrix.names),
+        pairs.one_sided > 0,
+        _is_rounded(table.matrix),
+        below and bool(np.isfinite(grid.values[row, frame.columns[-1]])),
+        beside and bool(np.isfinite(grid.values[frame.rows[-1], column])),
+    )
+
+
+def _poverty(table: Table) -> tuple[bool, bool]:
+    assert table.matrix
+    return is_anonymous(table), _is_rounded(table.matrix)
+
+
+def _is_rounded(matrix: MatrixTable) -> bool:
+    values = matrix.values
+    products = (values * values.T)[(values > 0) & (values.T > 0)]
+    return matrix.nature is Nature.RATIOS and bool((np.abs(products - 1) > 1e-6).any())
+
+
+def _key(matrix: MatrixTable) -> tuple[float, ...]:
+    """Return the first few judgements as whole numbers, which rounding leaves alone."""
+    rows, columns = matrix.ordered_rows[:_KEYED_LINES], matrix.frame.columns[:_KEYED_LINES]
+    values, key = matrix.frame.grid.values, [float(matrix.frame.size)]
+    for i in range(len(rows)):
+        for j in range(i):
+            pair = values.item(rows[i], columns[j]), values.item(rows[j], columns[i])
+            given = [(x, way) for x, way in zip(pair, (1, -1), strict=True) if 0 < abs(x) < np.inf]
+            value, way = max(given, default=(1.0, 1))
+            if matrix.nature is Nature.RATIOS and 1e-9 < value < 1:
+                value, way = 1 / value, -way
+            key.append(round(abs(value) - 1) * (way if value > 0 else -way))
+    return tuple(key)
+
+
+def _are_equal(one: Table, other: Table) -> bool:
+    assert one.matrix
+    assert other.matrix
+    mine, theirs = _completed(one.matrix), _completed(other.matrix)
+    close = (np.abs(mine - theirs) <= _TWO_PLACES) | (np.isnan(mine) & np.isnan(theirs))
+    # Rates on two days are close too, but neither is the other rounded.
+    rounded = np.isclose(mine, theirs, rtol=1e-9, atol=0, equal_nan=True)
+    for places in range(2, 9) if not rounded.all() else ():
+        for short, long in (mine, theirs), (theirs, mine):
+            unit = 10.0**-places
+            rounded |= (np.round(short, places) == short) & (np.abs(long - short) < unit)
+    return bool((close | (rounded.T & (mine > 1))).all() and (rounded | rounded.T).all())
+
+
+def _completed(matrix: MatrixTable) -> Floats:
+    values = matrix.values
+    values = np.where(matrix.nature.is_given(values), values, np.nan)
+    np.fill_diagonal(values, np.nan)
+    mirror = {Nature.RATIOS: 1 / values.T, Nature.LOGARITHMS: -values.T}.get(
+        matrix.nature, values.T
+    )
+    values = np.where(np.isnan(values), mirror, values)
+    if matrix.nature is Nature.SYMMETRIC:
+        np.fill_diagonal(values, matrix.values.diagonal())
+    return values

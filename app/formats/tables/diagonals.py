@@ -1,0 +1,95 @@
+"""Finds where matrices may stand, by their numbers alone: a run of ones with pairs around it.
+
+1    3    5
+1/3  1    2
+1/5  1/2  1
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.core.arrays import Mask, row_blocks
+from app.core.interrupt import checkpoint
+from app.formats.tables.cells import Kind
+from app.formats.tables.frame import COLUMNS, ROWS, SAMPLE, Frame, Tally
+from app.formats.tables.grid import Grid
+from app.formats.tables.nature import Nature
+
+_LARGE = 8  # no chance run is this long, so no other is sought within it
+_BLOCK_CELLS = 1 << 16
+
+
+@dataclass(slots=True)
+class Run:
+    frame: Frame
+    telling: int
+
+
+def runs(grid: Grid, nature: Nature) -> list[Run]:
+    """Return the runs, the most telling first. A faulty line ends one; `margins` goes on."""
+    found, seen = [], np.zeros(grid.kinds.shape, bool)
+    for row, column in _starts(grid, nature, seen):
+        run = _follow(grid, nature, row, column)
+        if run.frame.size > 1:
+            found.append(run)
+            seen[run.frame.cells if run.frame.size >= _LARGE else run.frame.lines] = True
+    return sorted(found, key=lambda run: (-min(run.telling, 3), -run.frame.size))
+
+
+def _starts(grid: Grid, nature: Nature, seen: Mask) -> Iterator[tuple[int, int]]:
+    """Yield each cell that could be on a diagonal, with the next one down and to the right."""
+    for row, column in grid.merged_corners:
+        if grid.values[row, column] == 1 and not seen[row, column]:
+            yield row, column
+    height, width = grid.kinds.shape
+    for block in row_blocks(height - 1, width, _BLOCK_CELLS):
+        checkpoint()
+        rows = slice(block.start, block.stop + 1)
+        if seen[block, :-1].all():
+            continue
+        kinds, values = grid.kinds[rows], grid.values[rows]
+        above, below = values[:-1, 1:], values[1:, :-1]
+        given = nature.is_given(above), nature.is_given(below)
+        mirrored = given[0] & nature.mirrors(above, below)
+        if nature is Nature.SYMMETRIC:
+            unit = (values > 0) | (kinds == Kind.MARK)
+            starts = unit[:-1, :-1] & unit[1:, 1:] & (mirrored | (given[0] ^ given[1]))
+        else:
+            unit = nature.is_unit(kinds, values)
+            are_ones = (values[:-1, :-1] == 1) & (values[1:, 1:] == 1)
+            starts = unit[:-1, :-1] & unit[1:, 1:] & (given[0] | given[1] | are_ones)
+        blank = kinds == Kind.EMPTY
+        starts |= blank[:-1, :-1] & blank[1:, 1:] & mirrored
+        for row in np.flatnonzero(starts.any(axis=1)).tolist():
+            for column in np.flatnonzero(starts[row] & ~seen[block.start + row, :-1]).tolist():
+                if not seen[block.start + row, column]:
+                    yield block.start + row, column
+
+
+def _follow(grid: Grid, nature: Nature, row: int, column: int) -> Run:
+    diagonal, telling = [(row, column)], 0
+    first = grid.kinds.item(row, column)
+    rows, columns = [row], [column]
+    while True:
+        row, column = grid.next_line(ROWS, row, column), grid.next_line(COLUMNS, column, row)
+        if row == len(grid.rows) or column == len(grid.columns):
+            break
+        kind, value = grid.kinds.item(row, column), grid.values.item(row, column)
+        is_unit = nature.is_unit(kind, value) or (nature is Nature.SYMMETRIC and value > 0)
+        if not (is_unit or kind == first == Kind.EMPTY):
+            break
+        pairs = Tally()
+        for other in diagonal[-SAMPLE:]:
+            pairs.add(grid, nature, (row, column), other)
+        gaps = grid.is_apart(ROWS, rows, row) + grid.is_apart(COLUMNS, columns, column)
+        # Beyond a gap only mirrored pairs will do, and beyond two gaps stands another table.
+        goes_on = pairs.is_mostly_sound and (pairs.given or value == 1)
+        if len(diagonal) > 1 and not (goes_on and gaps < 1 + bool(pairs.telling)):
+            break
+        diagonal.append((row, column))
+        rows.append(row)
+        columns.append(column)
+        telling += pairs.telling
+    return Run(Frame(grid, (rows, columns)), telling)

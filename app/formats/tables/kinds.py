@@ -1,0 +1,53 @@
+"""Groups the tables that compare the same items."""
+
+from collections import Counter
+
+from app.formats.tables.table import Table
+from app.schemas.items import loosely
+
+
+def keys_of(table: Table) -> list[str]:
+    """Return the labels as they are compared. Unlabelled items go by their numbers."""
+    return loosely(table.labels) if table.labels else [str(k + 1) for k in range(table.size)]
+
+
+def is_anonymous(table: Table) -> bool:
+    """Tell a table whose items are only counted, so that nothing says which they are."""
+    counted = ([str(start + k) for k in range(table.size)] for start in (0, 1))
+    return table.labels is None or table.labels in counted
+
+
+def kinds_of(tables: list[Table]) -> dict[Table, int]:
+    """Number each table's set of items.
+
+    A set that differs a little from another is the same with a slip. It stays with that one, so
+    that the slip is refused, and no judge drops out unnoticed.
+    """
+    kinds: dict[Table, int] = {}
+    known: dict[frozenset[str] | int, int] = {}
+    sizes: list[int] = []
+    first_in: dict[str, int] = {}
+    for table in tables:
+        keys = frozenset() if is_anonymous(table) else frozenset(keys_of(table))
+        if (items := keys or table.size) not in known:
+            shared = Counter(first_in[key] for key in keys if key in first_in).most_common(1)
+            kind, count = shared[0] if shared else (0, 0)
+            if (
+                not count
+                or 2 * count <= max(len(keys), sizes[kind])
+                or abs(len(keys) - sizes[kind]) > 1
+            ):
+                kind = len(sizes)
+                sizes.append(table.size)
+            known[items] = kind
+            for key in keys:
+                first_in.setdefault(key, kind)
+        kinds[table] = known[items]
+    return kinds
+
+
+def by_kind(kinds: dict[Table, int], tables: list[Table]) -> list[list[Table]]:
+    groups: dict[int, list[Table]] = {}
+    for table in tables:
+        groups.setdefault(kinds[table], []).append(table)
+    return list(groups.values())

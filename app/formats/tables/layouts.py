@@ -1,0 +1,174 @@
+"""The layouts that a sheet may have, in the order in which they lay claim to its cells."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+import numpy as np
+
+from app.core.interrupt import checkpoint
+from app.errors import Place, RefusalError
+from app.formats.tables import foreign
+from app.formats.tables.cells import Kind
+from app.formats.tables.grid import Grid
+from app.formats.tables.long_columns import find_columns
+from app.formats.tables.long_table import list_tables
+from app.formats.tables.matrix_table import MatrixTable, hollow_matrix
+from app.formats.tables.nature import Nature
+from app.formats.tables.scan import find_matrices, largest_block
+from app.formats.tables.sheet import Area, Sheet
+from app.formats.tables.survey import find_header, survey_tables
+from app.formats.tables.table import Standing, Table
+from app.settings import Settings
+
+_LARGE = 1 << 18
+_HEAD_ROWS = 120
+
+
+class Page:
+    """A sheet, and the tables found on it so far."""
+
+    def __init__(self, sheet: Sheet, nature: Nature, layout: str, limits: Settings) -> None:
+        self.sheet, self.nature, self.layout, self.limits = sheet, nature, layout, limits
+        self.tables: list[Table] = []
+        self.claimed: list[Area] = []
+        """The cells of lists and surveys, whose numbers may form a matrix by chance."""
+        self.fills_sheet = False
+        """Whether a large list or survey was found, which is not searched any further."""
+
+    def search(self) -> "Page":
+        for find in LAYOUTS[self.layout]:
+            checkpoint()
+            self.tables += find(self)
+        self.tables.sort(key=lambda table: Area.of(table.place).rows.start)
+        return self
+
+    @cached_property
+    def grid(self) -> Grid:
+        return Grid(self.sheet)
+
+    @cached_property
+    def head(self) -> Grid:
+        """As much as a layout needs to be recognised: a million lines are never made a grid."""
+        return (
+            self.grid if len(self.sheet.text) <= _LARGE else Grid(self.sheet.first_rows(_HEAD_ROWS))
+        )
+
+    @cached_property
+    def fuzzy(self) -> np.ndarray:
+        return foreign.fuzzy_cells(self.head)
+
+    @cached_property
+    def head_matrices(self) -> list[MatrixTable]:
+        return find_matrices(self.head, self.nature, self.fuzzy)
+
+    @cached_property
+    def matrix_rows(self) -> set[int]:
+        """The rows of the matrices that no list or survey can be part of."""
+        grid, rows = self.head, set[int]()
+        for matrix in self.head_matrices if self.layout == "auto" else ():
+            if matrix.is_unmistakable:
+                top, _, bottom, _ = matrix.frame.bounds
+                rows.update(grid.positions[0][top : bottom + 1])
+        return rows
+
+    def next_matrix(self, row: int) -> int | None:
+        return min((each for each in self.matrix_rows if each > row), default=None)
+
+    def claim(self, place: Place) -> None:
+        self.claimed.append(Area.of(place))
+        self.fills_sheet = len(self.sheet.text) > _LARGE
+
+    def first_number_outside(self, tables: Iterable[Table]) -> Place | None:
+        """Return a number that is in none of some tables. A list reports those among its lines."""
+        if self.layout == "pairs":
+            return None
+        grid = self.head if self.fills_sheet else self.grid
+        outside = grid.kinds == Kind.NUMBER
+        for table in tables:
+            if table.matrix:
+                top, left, bottom, right = table.matrix.frame.bounds
+                outside[top : bottom + 1, left : right + 1] = False
+            else:
+                rows = self.sheet.rows_of(Area.of(table.place))
+                outside[(grid.rows >= rows.start) & (grid.rows < rows.stop)] = False
+        if not outside.any():
+            return None
+        return grid.place(*divmod(int(outside.argmax()), outside.shape[1]))
+
+
+def _forms(page: Page) -> list[Table]:
+    """Tick-box forms and fuzzy matrices come first, since parts of them look like lists."""
+    if ticks := foreign.tick_form(page.head):
+        page.claim(ticks.place)
+    others = foreign.fuzzy_table(page.head, page.fuzzy), foreign.other_format(page.sheet)
+    return [table for table in (ticks, *others) if table]
+
+
+def _survey(page: Page) -> list[Table]:
+    sheet = page.sheet.with_corner(named_rows=True)
+    head = page.head if sheet is page.sheet else Grid(sheet.first_rows(_HEAD_ROWS))
+    if not (header := find_header(head, page.matrix_rows)):
+        return []
+    grid = page.grid if sheet is page.sheet else Grid(sheet)
+    if not np.array_equal(grid.columns, head.columns) and not (
+        header := find_header(grid, page.matrix_rows)
+    ):
+        return []
+    end = page.next_matrix(grid.positions[0][header.top])
+    stop = len(grid.rows) if end is None else grid.positions[0].index(end)
+    tables = survey_tables(grid, header, stop, page.limits)
+    for table in tables:
+        page.claim(table.place)
+    return tables
+
+
+def _list(page: Page) -> list[Table]:
+    if page.claimed:
+        return []
+    sheet = page.sheet.with_corner(named_rows=False)
+    try:
+        columns = find_columns(sheet, page.matrix_rows, forced=page.layout == "pairs")
+    except RefusalError as refusal:
+        return [Table.refused(refusal.faults[0].place, Standing.FOREIGN, refusal)]
+    if not columns:
+        return []
+    if (end := page.next_matrix(columns.start)) is not None:
+        sheet = sheet.first_rows(end)
+    tables = list_tables(sheet, columns, page.limits)
+    if columns.named or columns.names_items or len(sheet.text) > _LARGE:
+        page.claim(tables[0].place)
+    return tables
+
+
+def _matrices(page: Page) -> list[Table]:
+    if not page.fills_sheet and (hollow := hollow_matrix(page.grid)):
+        return [hollow]
+    found = page.head_matrices
+    if not page.fills_sheet and page.head is not page.grid:
+        found = find_matrices(page.grid, page.nature, foreign.fuzzy_cells(page.grid))
+    tables = [
+        matrix.as_table()
+        for matrix in found
+        if matrix.is_unmistakable or not any(a.meets(Area.of(matrix.place)) for a in page.claimed)
+    ]
+    headings: dict[int, str] = {}
+    for table in tables:
+        if table.standing is Standing.SURE:
+            table.heading = headings.setdefault(table.lane, table.title or "")
+    return tables
+
+
+def _block(page: Page) -> list[Table]:
+    """With nothing else on the sheet, its largest block of numbers says what is wrong."""
+    block = None if page.tables else largest_block(page.grid, page.nature)
+    return [block.as_table()] if block else []
+
+
+Layout = Callable[[Page], list[Table]]
+
+LAYOUTS: dict[str, tuple[Layout, ...]] = {
+    "auto": (_forms, _survey, _list, _matrices, _block),
+    "matrix": (_matrices, _block),
+    "pairs": (_survey, _list),
+}
+"""By the option `layout`. Only a matrix that is unmistakable overrules what comes before it."""

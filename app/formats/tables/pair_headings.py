@@ -1,0 +1,135 @@
+"""Reads the two items out of a survey's headings, such as A/B, "Q1 [A vs B]" or q-a-to-b."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import islice, product, takewhile
+from typing import NamedTuple
+
+_VERSUS = re.compile(r"(.+?)[\s_.](?:vs\.?|versus)[\s_.]+(.+)", re.I | re.S)
+_SLASH = re.compile(r"([^/]+)/([^/]+)")
+_BRACKETED = re.compile(r"([^[]*)\[(.+)\]", re.S)
+_QUESTION = re.compile(r"(.*[:?]\s+|[Qq]?\d+[.)]\s+)?(.*?)[?:]?", re.S)
+_NUMBERING = re.compile(r"^\s*[Qq]?[\d.]*\d[.):]\s+")
+_WORDED_JOINT = re.compile(r"[\s_.-]+(?:vs|versus|to|or|over|and|with|than|x|×)[\s_.-]+", re.I)
+_JOINTS = (_WORDED_JOINT, *(re.compile(rf"\s*{re.escape(mark)}+\s*") for mark in "_-./:|>x"))
+_WORD = re.compile(r"[^\W_]+")
+_DIGITS = re.compile(r"\d+")
+_LONGEST_HEADING = 400
+_MOST_HEADINGS, _MOST_SPLITS, _MOST_WORDS, _MOST_FRAMES = 2000, 8, 12, 60
+
+
+class Asked(NamedTuple):
+    a: str
+    b: str
+    context: str = ""
+    """The words around the pair, which may name a criterion."""
+
+
+def is_versus(heading: str) -> bool:
+    return _VERSUS.fullmatch(heading[:_LONGEST_HEADING]) is not None
+
+
+def pairs_in(header: dict[int, str]) -> dict[int, Asked]:
+    """Return what each column asks, for those whose heading names a pair."""
+    header = {at: text for at, text in header.items() if len(text) <= _LONGEST_HEADING}
+    pairs = _plainly_paired(header)
+    if _is_chained(list(pairs.values())) or len(header) > _MOST_HEADINGS:
+        return pairs
+    for joint in _JOINTS:
+        if found := _paired_by_design(header, joint):
+            return dict(sorted(found.items()))
+    return pairs
+
+
+def _plainly_paired(header: dict[int, str]) -> dict[int, Asked]:
+    pairs = {}
+    for column, heading in header.items():
+        if "/" not in heading and not is_versus(heading):
+            continue
+        for part in (_BRACKETED.fullmatch(heading), _QUESTION.fullmatch(heading)):
+            if part and (match := _VERSUS.fullmatch(part[2]) or _SLASH.fullmatch(part[2])):
+                pairs[column] = Asked(match[1].strip(), match[2].strip(), _context(part[1] or ""))
+                break
+    # Words that open every heading, and no second item, belong to the question.
+    words = zip(*(pair.a.split(" ")[:-1] for pair in pairs.values()), strict=False)
+    opening = "".join(f"{each[0]} " for each in takewhile(lambda w: len(set(w)) == 1, words))
+    bare = {at: pair._replace(a=pair.a.removeprefix(opening)) for at, pair in pairs.items()}
+    return bare if _is_chained(list(bare.values())) else pairs
+
+
+def _context(text: str) -> str:
+    return _NUMBERING.sub("", text).strip(" \n_-.:?[]()")
+
+
+def _is_chained(pairs: list[Asked]) -> bool:
+    """Tell whether some item stands first in one pair and second in another."""
+    return not {pair.a for pair in pairs}.isdisjoint(pair.b for pair in pairs)
+
+
+def _paired_by_design(header: dict[int, str], joint: re.Pattern[str]) -> dict[int, Asked]:
+    """Split headings where that makes a design: a_b, a_c and b_c do, start_date and end_date not."""
+    splits = {
+        at: [
+            (text[: m.start()], text[m.end() :]) for m in islice(joint.finditer(text), _MOST_SPLITS)
+        ]
+        for at, text in header.items()
+    }
+    splits = {at: ways for at, ways in splits.items() if ways}
+    found: dict[int, Asked] = {}
+    for opening, closing in islice(_frames(splits), _MOST_FRAMES) if len(splits) > 1 else ():
+        context = _context(f"{opening} {closing}")
+        before, after = _any_number(opening), _any_number(closing)
+        candidates = [
+            (at, Asked(a[1], b[1], context))
+            for at, ways in splits.items()
+            if at not in found
+            for left, right in ways
+            if (a := re.fullmatch(f"{before}(.+)", left, re.S))
+            and (b := re.fullmatch(f"(.+?){after}", right, re.S))
+        ]
+        pairs = [pair for _, pair in candidates]
+        if joint is _WORDED_JOINT and _is_chained(pairs):
+            found |= dict(reversed(candidates))
+        else:
+            items = _in_triangles(pairs)
+            found |= {at: pair for at, pair in candidates if {pair.a, pair.b} <= items}
+    return found
+
+
+def _any_number(text: str) -> str:
+    """Questions are often numbered, so a frame matches whatever its digits are."""
+    return r"\d{1,9}".join(map(re.escape, _DIGITS.split(text)))
+
+
+def _frames(splits: dict[int, list[tuple[str, str]]]) -> Iterator[tuple[str, str]]:
+    """Yield what may stand before and after a pair, the shortest first.
+
+    An item that ends one heading's left side and starts another's right side shows both.
+    """
+    openings, closings = defaultdict(set), defaultdict(set)
+    for ways in splits.values():
+        for left, right in ways:
+            for word in list(_WORD.finditer(left))[-_MOST_WORDS:]:
+                openings[left[word.start() :]].add(left[: word.start()])
+            for word in islice(_WORD.finditer(right), _MOST_WORDS):
+                closings[right[: word.end()]].add(right[word.end() :])
+    items = openings.keys() & closings.keys()
+
+    def distinct(texts: dict[str, set[str]]) -> list[str]:
+        ordered = sorted(
+            {text for item in items for text in texts[item]}, key=lambda t: (len(t), t)
+        )
+        return list({_DIGITS.sub("0", text): text for text in ordered}.values())[:_MOST_FRAMES]
+
+    frames = product(distinct(openings), distinct(closings))
+    return iter(sorted(frames, key=lambda frame: len(frame[0]) + len(frame[1])))
+
+
+def _in_triangles(pairs: list[Asked]) -> set[str]:
+    rivals = defaultdict(set)
+    for a, b, _ in pairs:
+        if a != b:
+            rivals[a].add(b)
+            rivals[b].add(a)
+    return {item for a, b, _ in pairs if a != b and rivals[a] & rivals[b] for item in (a, b)}

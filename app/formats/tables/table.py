@@ -1,0 +1,81 @@
+"""What every layout is read into: one set of judgements, and what the file calls it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import TYPE_CHECKING
+
+from app.document import Document
+from app.errors import Place, RefusalError, quote
+from app.report import Report
+
+if TYPE_CHECKING:
+    from app.formats.tables.matrix_table import MatrixTable
+
+
+class Standing(IntEnum):
+    """How far a table is to be believed. A file is read by the highest that it has."""
+
+    DOUBTFUL = 0
+    """Numbers that are read only to say what is wrong with them."""
+    BLANK = 1
+    """A form that nobody filled in."""
+    FOREIGN = 2
+    """Judgements in a form that is named, and not read."""
+    LIKELY = 3
+    """A list by its shape, which any table of data may have."""
+    SURE = 4
+
+
+@dataclass(slots=True, eq=False)
+class Table:
+    place: Place
+    standing: Standing
+    read: Callable[[Report], Document]
+    """Gives one of the fields `matrix`, `comparisons` and `judges`. A fault is raised only here,
+    so that one in a table that is not asked for is no fault."""
+    labels: list[str] | None = None
+    size: int = 0
+    captions: list[str] = field(default_factory=list)
+    """What is written in its corner, before it and above it, the nearest first."""
+    footer: str = ""
+    title: str | None = None
+    judges: int = 0
+    """How many a survey holds; 0 for one person's judgements."""
+    is_whole: bool = True
+    """False for one question among those of a list or a survey, which no range picks."""
+    has_range: bool = True
+    """False where a range would put a short header out of line."""
+    is_wide: bool = False
+    """Whether it is a survey with one judge a row."""
+    lines: int = 0
+    """How many comparisons a list or a survey holds."""
+    matrix: "MatrixTable | None" = None
+    heading: str = ""
+    """The title at the top of the column of matrices that it stands in."""
+    copies: list["Table"] = field(default_factory=list)
+    criterion: str | None = None
+    """The label in another table that this one is named after, as `naming` spells it."""
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.captions, self.place.sheet] if self.place.sheet else self.captions
+
+    @property
+    def row(self) -> int:
+        return self.matrix.frame.rows[0] if self.matrix else 0
+
+    @property
+    def lane(self) -> int:
+        """The column that it starts in, which it shares with the tables above and below it."""
+        return self.matrix.frame.columns[0] if self.matrix else 0
+
+    @classmethod
+    def refused(cls, place: Place, standing: Standing, refusal: RefusalError) -> "Table":
+        def read(_: Report) -> Document:
+            raise RefusalError(refusal.code, refusal.detail, refusal.faults, **refusal.extra)
+
+        return cls(place, standing, read)
+
+    def __str__(self) -> str:
+        return f"{quote(self.title)} in {self.place}" if self.title else str(self.place)

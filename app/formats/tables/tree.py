@@ -1,0 +1,289 @@
+"""Links a file's tables into a tree of criteria: each under the label that it is named after."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from app.core.interrupt import checkpoint
+from app.formats.tables.kinds import by_kind, is_anonymous, keys_of
+from app.formats.tables.naming import Names
+from app.formats.tables.table import Table
+from app.formats.tables.words import is_generic, likeness, series_of, words_of
+from app.schemas.limits import require_depth
+from app.settings import Settings
+
+_MOST_ROOTS = 6
+_MOST_LIKENESSES = 20_000
+_ALIKE = 0.5
+
+
+@dataclass(eq=False)
+class Branch:
+    tables: list[Table]
+    """One for each judge."""
+    parent: "Branch | None" = None
+    key: str = ""
+    how: str = "name"
+    children: dict[int, "Branch"] = field(default_factory=dict)
+    """By the position of their label."""
+
+    @cached_property
+    def keys(self) -> list[str]:
+        return keys_of(self.labelled)
+
+    @cached_property
+    def labelled(self) -> Table:
+        return next((table for table in self.tables if not is_anonymous(table)), self.tables[0])
+
+    def lineage(self) -> Iterator["Branch"]:
+        branch: Branch | None = self
+        while branch:
+            yield branch
+            branch = branch.parent
+
+    def branches(self) -> Iterator["Branch"]:
+        yield self
+        for at in sorted(self.children):
+            yield from self.children[at].branches()
+
+
+Slot = tuple[Branch, int]
+Placing = dict[Slot, list[Table]]
+
+
+@dataclass(slots=True)
+class Linked:
+    root: Branch
+    unplaced: list[Table]
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether a criterion lacks a table, so that an unplaced one may be missed."""
+        branches = self.root.branches()
+        return not self.root.children or any(0 < len(b.children) < len(b.keys) for b in branches)
+
+
+def link(tables: list[Table], kinds: dict[Table, int], names: Names, limits: Settings) -> Linked:
+    """Grow a tree from each likely root, and keep the one that places most."""
+    best, most = None, (-1, -1)
+    for root in _roots(tables, kinds)[:_MOST_ROOTS]:
+        linked = _Linker(root, tables, kinds, names, limits).link()
+        below = list(linked.root.branches())[1:]
+        score = len(below) - len(linked.unplaced), sum(branch.how == "name" for branch in below)
+        if best is None or score > most:
+            best, most = linked, score
+        if not linked.unplaced and score[1] == len(below) > 0:
+            break
+    assert best
+    return best
+
+
+def _roots(tables: list[Table], kinds: dict[Table, int]) -> list[list[Table]]:
+    """Return the tables that could compare the top criteria, those most named after first."""
+    named = Counter(table.criterion for table in tables)
+    roots = []
+    for group in by_kind(kinds, tables):
+        unnamed = [table for table in group if table.criterion is None]
+        # A title over the criteria may mention an alternative.
+        roots.append(unnamed or (group if len({t.criterion for t in group}) == 1 else group[:1]))
+        if is_anonymous(group[0]) and len(unnamed) > 1 and len(tables) == group[0].size + 1:
+            roots.append([_odd_one(unnamed)])
+
+    def promise(root: list[Table]) -> tuple[bool, int, bool, bool]:
+        keys = keys_of(root[0])
+        fits = len(tables) == len(root) * (len(keys) + 1)
+        children = sum(named[key] > 0 for key in keys)
+        return root[0].criterion is None or children > 1, children, fits, _is_coded(keys, tables)
+
+    return sorted(roots, key=promise, reverse=True)
+
+
+def _is_coded(keys: list[str], tables: list[Table]) -> bool:
+    return len(tables) < 200 and any(_extends(table, keys[0]) for table in tables)
+
+
+def _odd_one(tables: list[Table]) -> Table:
+    """Among K1, K2, K3 and Goal it is Goal; failing that, the first."""
+    for at in range(len(tables)) if len(tables) < 100 else ():
+        others = tables[:at] + tables[at + 1 :]
+        if _numbered(others) and not _numbered(tables):
+            return tables[at]
+    return tables[0]
+
+
+def _numbered(tables: list[Table]) -> list[Table] | None:
+    """Return the tables in the order of their names, if those count from 1."""
+    places = [dict(filter(None, map(series_of, table.names))) for table in tables]
+    for series in places[0]:
+        numbers = [each.get(series, 0) for each in places]
+        if sorted(numbers) == list(range(1, len(tables) + 1)) and not is_generic(series):
+            return [tables[numbers.index(number)] for number in sorted(numbers)]
+    return None
+
+
+def _extends(table: Table, key: str) -> bool:
+    """Tell whether all of a table's labels go on from one, as C11 and S1.2 do from C1."""
+    parent = words_of(key)
+    code = "".join(word for word in parent if word.isdigit())
+
+    def goes_on(words: tuple[str, ...]) -> bool:
+        digits = "".join(word for word in words if word.isdigit())
+        by_code = bool(code) and len(parent) <= 3 and digits != code and digits.startswith(code)
+        return by_code or (len(words) > len(parent) > 0 and words[: len(parent)] == parent)
+
+    return bool(table.labels) and all(map(goes_on, map(words_of, table.labels or ())))
+
+
+class _Linker:
+    def __init__(
+        self,
+        root: list[Table],
+        tables: list[Table],
+        kinds: dict[Table, int],
+        names: Names,
+        limits: Settings,
+    ) -> None:
+        self._kinds, self._names, self._limits = kinds, names, limits
+        self._order = {table: at for at, table in enumerate(tables)}
+        self._root = Branch(_one_panel(root))
+        self._loose = [table for table in tables if table not in set(self._root.tables)]
+
+    def link(self) -> Linked:
+        """Apply the surest rule that places anything, until none does."""
+        rules: list[tuple[str, Callable[[list[Slot]], Placing]]] = [
+            ("name", self._by_criterion),
+            ("name", self._by_any_caption),
+            ("likeness", self._by_likeness),
+            ("order", self._in_order),
+        ]
+        while self._loose:
+            checkpoint()
+            slots = list(self._open_slots(self._root))
+            if not any(self._place(rule(slots), how) for how, rule in rules):
+                break
+        return Linked(self._root, self._loose)
+
+    def _open_slots(self, branch: Branch) -> Iterator[Slot]:
+        for at in range(len(branch.keys)):
+            if at in branch.children:
+                yield from self._open_slots(branch.children[at])
+            else:
+                yield branch, at
+
+    def _place(self, placing: Placing, how: str) -> bool:
+        placed = set()
+        for (branch, at), tables in placing.items():
+            above = {self._kinds[each.labelled] for each in branch.lineage()}
+            tables = [t for t in tables if is_anonymous(t) or self._kinds[t] not in above]
+            if tables:
+                require_depth(len(list(branch.lineage())) + 1, self._limits)
+                panel = _one_panel(self._one_kind(tables))
+                branch.children[at] = Branch(panel, branch, branch.keys[at], how)
+                placed.update(panel)
+        self._loose = [table for table in self._loose if table not in placed]
+        return bool(placed)
+
+    def _one_kind(self, tables: list[Table]) -> list[Table]:
+        """Of several kinds under one label, sub-criteria go first: the others are named by them."""
+        groups = by_kind(self._kinds, tables)
+        if len(groups) == 1:
+            return tables
+        named = {key for t in self._loose for keys in self._names.named_by(t) for key in keys}
+        return max(groups, key=lambda g: (not is_anonymous(g[0]), len(named & {*keys_of(g[0])})))
+
+    def _by_criterion(self, slots: list[Slot]) -> Placing:
+        return self._named(slots, lambda table: [table.criterion or ""])
+
+    def _by_any_caption(self, slots: list[Slot]) -> Placing:
+        """The nearest caption may have named a label that has its table, or one of its own."""
+
+        def keys(table: Table) -> list[str]:
+            return [key for keys in self._names.named_by(table) for key in keys]
+
+        placing = self._named(self._criteria_among(slots), keys)
+        return {slot: each for slot, each in placing.items() if len(each) <= self._judges}
+
+    def _named(self, slots: list[Slot], keys_for: Callable[[Table], list[str]]) -> Placing:
+        with_key, placing = defaultdict(list), defaultdict(list)
+        for branch, at in slots:
+            with_key[branch.keys[at]].append((branch, at))
+        for table in self._loose:
+            choices = next(filter(None, map(with_key.get, keys_for(table))), [])
+            if len(choices) > 1:  # the same sub-criterion under several criteria
+                named = {key for keys in self._names.named_by(table) for key in keys}
+                choices = [slot for slot in choices if slot[0].key in named] or [
+                    slot for slot in choices if slot[0].labelled.place.sheet == table.place.sheet
+                ]
+            if len(choices) == 1:
+                placing[choices[0]].append(table)
+        return placing
+
+    def _by_likeness(self, slots: list[Slot]) -> Placing:
+        """Place by a caption that is nearly a label, or by labels that go on from one."""
+        slots = self._criteria_among(slots)
+        placing: Placing = defaultdict(list)
+        if not slots or len(slots) * len(self._loose) > _MOST_LIKENESSES:
+            return placing
+        for table in self._loose:
+            captions = [words_of(name) for name in table.names]
+            scores = [
+                _extends(table, key)
+                or max(likeness(each, words_of(key)) for each in [(), *captions])
+                for key in (branch.keys[at] for branch, at in slots)
+            ]
+            if max(scores) >= _ALIKE and scores.count(max(scores)) == 1:
+                placing[slots[scores.index(max(scores))]].append(table)
+        return {slot: each for slot, each in placing.items() if len(each) <= self._judges}
+
+    @cached_property
+    def _judges(self) -> int:
+        """The most tables that are known to answer one question."""
+        named = Counter(table.criterion for table in self._order if table.criterion)
+        return max(len(self._root.tables), *named.values(), 1)
+
+    def _criteria_among(self, slots: list[Slot]) -> list[Slot]:
+        """Leave out alternatives: the labels that stand under more than one criterion."""
+        uses = Counter(self._kinds[branch.labelled] for branch in self._root.branches())
+        return [s for s in slots if s[0] is self._root or uses[self._kinds[s[0].labelled]] == 1]
+
+    def _in_order(self, slots: list[Slot]) -> Placing:
+        """Give tables to criteria in the order of both, where the counts agree."""
+        slots = self._criteria_among(slots)
+        beside_placed = [slot for slot in slots if slot[0].children or slot[0] is self._root]
+        groups = by_kind(self._kinds, self._loose)
+        alternatives = max(groups, key=len)
+        criteria = [table for table in self._loose if table not in set(alternatives)]
+        for tables in self._loose, criteria, alternatives:
+            for wanted in beside_placed, slots:
+                sets = self._for_each_judge(tables)
+                sets = sets if all(sets) else [tables]  # a panel may have judged the root alone
+                if wanted and tables and all(len(each) == len(wanted) for each in sets):
+                    ordered = [_numbered(each) or each for each in sets]
+                    return dict(zip(wanted, map(list, zip(*ordered, strict=True)), strict=True))
+        return {}
+
+    def _for_each_judge(self, tables: list[Table]) -> list[list[Table]]:
+        """Give each table to the root that shares its sheet and its lane, or else precedes it."""
+        roots = self._root.tables
+        for mark in (
+            lambda table: table.place.sheet,
+            lambda table: (table.place.sheet, table.lane),
+            lambda table: (table.place.sheet, table.row),
+        ):
+            sets: dict[object, list[Table]] = {mark(root): [] for root in roots}
+            if len(sets) == len(roots) and all(mark(table) in sets for table in tables):
+                for table in tables:
+                    sets[mark(table)].append(table)
+                return list(sets.values())
+        starts = sorted(self._order[root] for root in roots)
+        ends = [*starts[1:], len(self._order)]
+        return [
+            [table for table in tables if start < self._order[table] < end]
+            for start, end in zip(starts, ends, strict=True)
+        ]
+
+
+def _one_panel(tables: list[Table]) -> list[Table]:
+    """A survey is a panel by itself; a matrix beside it is most likely its result."""
+    return next(([table] for table in tables if table.judges > 1), None) or tables

@@ -1,0 +1,69 @@
+"""Compares a title with a label, in any language."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from os.path import commonprefix
+
+Words = tuple[str, ...]
+
+# These scripts put no spaces between words, or join particles to them: each sign counts alone.
+_UNSPACED = "\u0e00-\u0eff\u1000-\u11ff\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff"
+_WORD = re.compile(rf"[{_UNSPACED}]|\d+|[^\W\d_{_UNSPACED}]+")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+# Codes such as К1 and K1 are typed on either keyboard.
+_LOOKALIKES = str.maketrans("авсекмнорхı", "abcekmhopxi")
+_GENERIC = re.compile(
+    r"step|stage|tab\w*|sheet|fig\w*|iter\w*|langkah|tahap|paso|passo|etap\w*|schritt|hoja|feuil\w*"
+    r"|planilha|plan|foglio|folha|arkusz|sayfa|blad|list|"
+    + "лист|шаг|таблица".translate(_LOOKALIKES)
+    + "|表"
+)
+
+
+@lru_cache(maxsize=4096)
+def words_of(text: str) -> Words:
+    """Return the words, without case or accents, and with digits apart from letters."""
+    text = _CAMEL_HUMP.sub(" ", text[:300])
+    if not text.isascii():
+        decomposed = unicodedata.normalize("NFKD", text)
+        text = "".join(
+            sign for sign in decomposed if not unicodedata.category(sign).startswith("M")
+        )
+    return tuple(_WORD.findall(text.casefold().translate(_LOOKALIKES)))
+
+
+def likeness(caption: Words, label: Words) -> float:
+    """Return from 0 to 1 how much of a label a caption has, allowing for endings and initials."""
+    if not (caption and label):
+        return 0.0
+    if len(label) > 1 and "".join(word[0] for word in label) == "".join(caption):
+        return 0.9
+    if any(word.isdigit() and word not in caption for word in label):
+        return 0.0
+    found = [word for word in label if any(_share_a_stem(word, other) for other in caption)]
+    share = sum(map(len, found)) / sum(map(len, label))
+    is_shortened = all(any(_share_a_stem(word, other) for other in label) for word in caption)
+    return 0.5 + share / 2 if is_shortened and sum(map(len, caption)) > 2 else share
+
+
+def _share_a_stem(one: str, other: str) -> bool:
+    common, (shorter, longer) = len(commonprefix([one, other])), sorted((len(one), len(other)))
+    return one == other or common >= max(3, longer - 2) or common == shorter >= 4
+
+
+def series_of(text: str) -> tuple[Words, int] | None:
+    """Split a name such as "Expert 2" or "Judge B" into its series and its place in that."""
+    words = words_of(text)
+    for at in range(len(words) - 1, -1, -1):
+        is_letter = at == len(words) - 1 > 0 and len(words[at]) == 1 and words[at].isascii()
+        if (words[at].isdecimal() and len(words[at]) < 9) or is_letter:
+            number = int(words[at]) if words[at].isdecimal() else ord(words[at]) - ord("a") + 1
+            return (*words[:at], "", *words[at + 1 :]), number
+    return None
+
+
+def is_generic(series: Words) -> bool:
+    """Tell Sheet2 and Step 2, which count parts of the file and not judges or criteria."""
+    at = series.index("")
+    return any(_GENERIC.fullmatch(word) for word in series[max(0, at - 2) : at])

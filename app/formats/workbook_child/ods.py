@@ -1,0 +1,71 @@
+"""The errors, merged cells and hidden lines of an ODS workbook."""
+
+import io
+import math
+import re
+import zipfile
+
+from app.formats.workbook_child.extras import Extras
+
+_MOST_CELLS = 10**8  # the reader's own limit
+_HAS_EXTRAS = re.compile(rb'-spanned="|visibility="(?:collapse|filter)')
+# LibreOffice gives an error an empty value, which the reader prefers to the error's text.
+_EMPTY_VALUE = b' office:string-value=""'
+
+
+def mend(members: dict[str, bytes]) -> tuple[dict[str, bytes], dict[str, Extras]]:
+    """Return the content if it had to be rewritten, and each sheet's extras by its name."""
+    xml = members["content.xml"]
+    changed = {"content.xml": xml.replace(_EMPTY_VALUE, b"")} if _EMPTY_VALUE in xml else {}
+    return changed, _Walk().over(xml) if _HAS_EXTRAS.search(xml) else {}
+
+
+def repeats_too_far(data: bytes) -> bool:
+    """Tell why a file was refused, which the reader does not."""
+    try:
+        xml = zipfile.ZipFile(io.BytesIO(data)).read("content.xml")
+    except Exception:  # whatever is wrong with it, that is another cause
+        return False
+    counts = (
+        re.findall(rb'%b-repeated="(\d{1,20})"' % axis, xml) for axis in (b"rows", b"columns")
+    )
+    return math.prod(max(map(int, found), default=1) for found in counts) > _MOST_CELLS
+
+
+class _Walk:
+    """Counts rows and columns, since a cell does not say where it stands."""
+
+    def __init__(self) -> None:
+        self._sheets: dict[str, Extras] = {}
+        self._extras = Extras()
+        self._row = self._next_row = self._column = 0
+
+    def over(self, xml: bytes) -> dict[str, Extras]:
+        from xml.parsers import expat
+
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = self._start
+        parser.Parse(xml, True)
+        return self._sheets
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        def count(name: str) -> int:
+            return int(attributes.get(f"table:number-{name}", 1))
+
+        is_hidden = attributes.get("table:visibility") in {"collapse", "filter"}
+        if tag == "table:table":
+            self._sheets[attributes.get("table:name", "")] = self._extras = Extras()
+            self._next_row = self._column = 0
+        elif tag == "table:table-row":
+            self._row, self._column = self._next_row, 0
+            self._next_row += count("rows-repeated")
+            if is_hidden:
+                self._extras.hidden_rows.append((self._row, self._next_row - 1))
+        elif tag in {"table:table-column", "table:table-cell", "table:covered-table-cell"}:
+            row, column = self._row, self._column
+            self._column += count("columns-repeated")
+            if is_hidden:
+                self._extras.hidden_columns.append((column, self._column - 1))
+            height, width = count("rows-spanned"), count("columns-spanned")
+            if height * width > 1:
+                self._extras.merged.append((row, column, row + height - 1, column + width - 1))

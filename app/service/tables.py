@@ -1,0 +1,79 @@
+"""What a file holds: each table with its fault, and the tree that they form."""
+
+from app.core.interrupt import checkpoint
+from app.document import Document, Inventory, Listed, Numbers
+from app.errors import RefusalError
+from app.schemas.fields import Context
+from app.schemas.hierarchy import Node
+from app.schemas.matrix import Problem
+from app.schemas.options import HierarchyOptions, TablesOptions
+from app.schemas.replies import TableReply, TablesReply, problem_entry
+from app.schemas.validate import validate_body
+from app.service.context import Service
+from app.service.plain_body import PlainWriter
+from app.service.task import Task, explained, notices
+
+_LARGEST_LIST = 1000  # a list of more items is not written out as a matrix
+_BYTES_PER_NUMBER = 100
+_BYTES_PER_TABLE = 4096
+_NUMBERS_PER_LINE = 8
+# JSON can hold these faults. It would turn any other, such as a word for a number, into a blank.
+_WRITABLE = {"not_reciprocal", "disconnected"}
+
+
+def tables(inventory: Inventory, options: TablesOptions, service: Service) -> Task[TablesReply]:
+    writer = PlainWriter(HierarchyOptions(**options.model_dump()))
+    context = Context(service.limits, service.report)
+
+    def run() -> TablesReply:
+        entries = [_entry(table, writer, context) for table in inventory.tables]
+        faults = {entry["problem"]["code"] for entry in entries if entry["problem"]}
+        body = None
+        if inventory.hierarchy and faults <= _WRITABLE:
+            try:
+                body = writer.node(inventory.hierarchy(service.report))
+            except RefusalError as refusal:
+                service.report.warn("unplaced_tables", refusal.detail)
+        return {"tables": entries, "hierarchy": body, "warnings": notices(service.report)}
+
+    numbers = sum(map(_numbers_of, inventory.tables))
+    memory = _BYTES_PER_NUMBER * numbers + _BYTES_PER_TABLE * len(inventory.tables)
+    return Task(run, memory, numbers, slow=True)
+
+
+def _numbers_of(table: Listed) -> int:
+    if not table.lines:
+        return 2 * table.size**2
+    return _NUMBERS_PER_LINE * table.lines + min(table.size, _LARGEST_LIST) ** 2
+
+
+def _entry(table: Listed, writer: PlainWriter, context: Context) -> TableReply:
+    checkpoint()
+    entry: TableReply = {
+        "sheet": table.place.sheet,
+        "range": table.place.cell if table.has_range else None,
+        "title": table.title,
+        "labels": table.labels,
+        "matrix": None,
+        "problem": None,
+    }
+    try:
+        _fill_in(entry, table.read(context.report), writer, context)
+    except RefusalError as refusal:
+        errors = list(map(problem_entry, refusal.faults))
+        entry["problem"] = {"code": refusal.code, "detail": refusal.detail, "errors": errors}
+    return entry
+
+
+def _fill_in(entry: TableReply, document: Document, writer: PlainWriter, context: Context) -> None:
+    """Validate a table as /v1/hierarchy would, and note what is known of it on the way."""
+    if isinstance(numbers := document.get("matrix"), Numbers):
+        entry["matrix"] = writer.matrix(numbers)
+    source = validate_body(Node, document, writer.options).source(writer.options, context)
+    if source.items.named:
+        entry["labels"] = source.items.labels
+    if isinstance(source, Problem):
+        if entry["matrix"] is None and source.judgements.n <= _LARGEST_LIST:
+            entry["matrix"] = writer.completed(source.judgements)
+        with explained(source.items.labels):
+            source.judgements.require_connected()
