@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import entr
 
-from app.core.arrays import Floats, Indices, Mask, centred, differences
+from app.core.arrays import Floats, Indices, Mask, centred, differences, peak
 from app.core.errors import NotConvergedError
 from app.core.inner_product import ROUNDING
 from app.core.interrupt import checkpoint
@@ -14,6 +14,9 @@ from app.core.judgements import DenseJudgements, components, pair_count
 from app.core.laplacian import grounded
 from app.core.projection import project
 from app.core.weights import Weights, identity
+
+_ITEMS_COMPARED = 12
+_TWO_PLACES = 0.006
 
 
 @dataclass
@@ -61,6 +64,30 @@ class Panel:
         complete = np.count_nonzero(known) == 2 * pair_count(self.n)
         confidence = support if weigh_pairs and self.missing_pairs.any() else None
         return DenseJudgements(logs, None if complete else known, confidence, self.magnitude)
+
+    def mean_judge(self) -> int | None:
+        """Return a judge whose answers are the others' geometric or arithmetic mean, if any."""
+        k, (i, j) = len(self.logs), np.triu_indices(min(self.n, _ITEMS_COMPARED), 1)
+        logs, known = self.logs[:, i, j], self.known[:, i, j]
+        if k < 3 or not i.size:
+            return None
+        others = known.sum(axis=0) - known
+        shared = known & (others > 0)
+
+        def mean_of_others(values: Floats) -> Floats:
+            return np.asarray((values.sum(axis=0) - values) / np.maximum(others, 1))
+
+        # Where the others agree, or few pairs are asked, anybody may hit their mean.
+        spread = np.sqrt(np.abs(mean_of_others(logs**2) - mean_of_others(logs) ** 2))
+        tolerance = _TWO_PLACES * min(1.0, peak(logs))
+        telling = np.count_nonzero(shared & (spread > 10 * tolerance), axis=1) > (k > 3)
+        means = [mean_of_others(logs)]
+        means += [s * np.log(mean_of_others(np.exp(s * logs) * known)) for s in (1, -1)]
+        for mean in means:
+            found = telling & ((np.abs(logs - mean) <= tolerance) | ~known).all(axis=1)
+            if np.count_nonzero(found) == 1:
+                return int(found.argmax())
+        return None
 
     def scores(self, weights: Weights | None, *, use_confidence: bool) -> tuple[Floats, float]:
         """Return each judge's scores (0 where not connected), and the largest relative error."""

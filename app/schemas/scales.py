@@ -24,7 +24,8 @@ def negative_rule(values: Floats, scale: Scale, diagonal: float | None = None) -
         return "On the signed scale −3 means 1/3, and nothing lies between −1 and 0."
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     on_signed_scale = bool(((sizes % 1 == 0) & (sizes <= _TOP_OF_SCALE)).all())
-    signed = "A ratio must be positive. If −3 means 1/3, add scale=signed."
+    signed = "A ratio must be positive. If −3 means 1/3, add scale=signed; files of ahpsurvey also "
+    signed += "need the option `reverse`."
     if diagonal == 1:
         return signed if (sizes >= 1).all() else "A ratio must be positive: write 1/3, not −3."
     if diagonal is None and on_signed_scale:

@@ -8,6 +8,7 @@ from app.core.judgements import DenseJudgements
 from app.core.panel import Panel, consensus
 from app.core.ranking import softmax
 from app.core.weights import Weights
+from app.errors import quote
 from app.report import Report
 from app.schemas.group import Survey
 from app.schemas.options import GroupOptions
@@ -38,6 +39,12 @@ def group(survey: Survey, options: GroupOptions, service: Service) -> Task[Group
         with explained(labels):
             scores, ratio = scores_and_ratio(merged, weights, options, report)
             own, ratios = _own_figures(panel, weights, options, report)
+        warn_of_odd_panel(panel, survey.names, report)
+        if len(survey.names) == 1:
+            report.warn(
+                "single_judge",
+                "The panel has one judge. If there should be more, /v1/tables shows what was found.",
+            )
         priorities = softmax(own)
         shares = panel.importance * panel.connected
         shares /= shares.sum() or 1.0
@@ -88,6 +95,15 @@ def merged_judgements(panel: Panel, weights: Weights | None, report: Report) -> 
             "group's, a pair counts by the importance of those who judged it.",
         )
     return panel.merged(weigh_pairs=weights is None)
+
+
+def warn_of_odd_panel(panel: Panel, names: list[str], report: Report) -> None:
+    if (judge := panel.mean_judge()) is not None:
+        report.warn(
+            "mean_judge",
+            f"The judge {quote(names[judge])} is the mean of the others. If that is the panel's "
+            "own result, remove it: it makes the judges seem to agree more than they do.",
+        )
 
 
 def survey_memory(survey: Survey, weights: WeightsPlan) -> int:

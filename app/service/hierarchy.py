@@ -16,7 +16,7 @@ from app.schemas.items import check_labels
 from app.schemas.options import HierarchyOptions
 from app.schemas.replies import HierarchyReply, NodeReply, Sensitivity
 from app.service.context import Service
-from app.service.group import merged_judgements, survey_memory
+from app.service.group import merged_judgements, survey_memory, warn_of_odd_panel
 from app.service.ranking import EIGENVECTOR_MATRICES, planned, priorities_of
 from app.service.task import Task, explained, notices
 from app.service.verdict import defined, scores_and_ratio, verdict
@@ -65,7 +65,8 @@ def _local_scores(
     def run() -> tuple[Floats, float]:
         weights = plan.load()
         if isinstance(source, Survey):
-            judgements = merged_judgements(source.panel(), weights, report)
+            warn_of_odd_panel(panel := source.panel(), source.names, report)
+            judgements = merged_judgements(panel, weights, report)
         else:
             judgements = source.judgements.dense()
         with explained(source.items.labels):
@@ -85,6 +86,7 @@ def _synthesis(
     labels = list(alternatives)
     check_labels(labels, Place(""), report)
     _check_leaves(tree, report)
+    _check_children(tree, report)
     log_totals = root.log_totals(ideal)[1]
     whole = float(np.exp(log_totals).sum())
     nodes: list[NodeReply] = [
@@ -147,5 +149,20 @@ def _check_leaves(tree: Tree, report: Report) -> None:
                 f"The {node_owner(node.path)} shares only some leaves with the "
                 f"{node_owner(other[1].path)}; they differ in {listing(sorted(leaves ^ other[0]))}"
                 ". Check for a typing error: each spelling counts as an alternative of its own.",
+            )
+            return
+
+
+def _check_children(tree: Tree, report: Report) -> None:
+    """Warn of a criterion that is ranked like an alternative, since nothing stands under it."""
+    for node in tree.nodes():
+        labels = node.source.items.labels
+        if 0 < len(node.children) < len(labels):
+            bare = [label for at, label in enumerate(labels) if at not in node.children]
+            report.warn(
+                "childless_criterion",
+                f"Nothing stands under {listing(bare)} in the {node_owner(node.path)}, though its "
+                "other labels have children, so that is ranked like an alternative. If it is a "
+                "criterion, compare the alternatives under it too.",
             )
             return

@@ -116,7 +116,7 @@ def _ratio(text: str, notation: Notation) -> float:
         return float(vulgar[1] or 0) + unicodedata.numeric(vulgar[2])
     if mixed := _MIXED.fullmatch(text):
         return float(mixed[1]) + float(mixed[2]) / float(mixed[3])
-    above, *below = re.split("[/:⁄∕÷]", text, maxsplit=1)
+    above, *below = re.split(r"[/:⁄∕÷\\]", text, maxsplit=1)
     value = _number(above.rstrip(), notation)
     return value / _number(below[0].lstrip(), notation) if below else value
 

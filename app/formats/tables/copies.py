@@ -20,6 +20,7 @@ _TWO_PLACES = 0.0101
 def without_copies(tables: list[Table]) -> list[Table]:
     """Return the tables in order, keeping of each set of copies the fullest."""
     twins = twins_among(tables)
+    tables = _without_framed_copies(tables, twins)
     if not any(len(group) > 1 for group in twins):
         return tables
     singles = {_kind(group[0]) for group in twins if len(group) == 1}
@@ -36,6 +37,18 @@ def without_copies(tables: list[Table]) -> list[Table]:
                 copies.add(table)
             else:
                 kept.append(table)
+    return [table for table in tables if table not in copies]
+
+
+def _without_framed_copies(tables: list[Table], twins: list[list[Table]]) -> list[Table]:
+    """Drop the unlabelled copies that other numbers touch, such as a power iteration's vector."""
+    framed = [t for t in tables if t.matrix and t.matrix.core and t.labels is None]
+    known = {_key(t.matrix): t for t, *_ in twins if t.matrix and t.size > 2} if framed else {}
+    for table in framed:
+        assert table.matrix
+        if table.matrix.core and (original := known.get(_key(table.matrix.core))):
+            original.copies.append(table)
+    copies = {copy for original in known.values() for copy in original.copies}
     return [table for table in tables if table not in copies]
 
 
@@ -69,13 +82,11 @@ def _is_copy(table: Table, original: Table, is_peer: bool) -> bool:
     if _look(table) != _look(original):
         return True
     # Forms that were filled in alike look alike: on another sheet, or among others that differ.
-    on_like_sheets = table.place.sheet != original.place.sheet and (
-        table.place.cell == original.place.cell
-    )
-    repeats_title = table.title and table.title == original.title
-    if any(map(says_copy, set(table.names) - set(original.names))):
-        return True
-    return not (on_like_sheets or (is_peer and not (repeats_title and table.lane == original.lane)))
+    if table.place.sheet != original.place.sheet and table.place.cell == original.place.cell:
+        return False
+    is_titled_again = table.title and (table.title, table.lane) == (original.title, original.lane)
+    says_so = any(map(says_copy, set(table.names) - set(original.names)))
+    return says_so or not is_peer or bool(is_titled_again)
 
 
 def _has_own_title(table: Table, titles: Counter[str | None]) -> bool:

@@ -18,6 +18,7 @@ from app.formats.tables.grid import Grid
 from app.formats.tables.nature import Nature
 
 _LARGE = 8  # no chance run is this long, so no other is sought within it
+_MOST_BY_CHANCE = 20_000
 _BLOCK_CELLS = 1 << 16
 
 
@@ -34,6 +35,7 @@ def runs(grid: Grid, nature: Nature) -> list[Run]:
         run = _follow(grid, nature, row, column)
         if run.frame.size > 1:
             found.append(run)
+        if run.frame.size > 2:
             seen[run.frame.cells if run.frame.size >= _LARGE else run.frame.lines] = True
     return sorted(found, key=lambda run: (-min(run.telling, 3), -run.frame.size))
 
@@ -43,7 +45,7 @@ def _starts(grid: Grid, nature: Nature, seen: Mask) -> Iterator[tuple[int, int]]
     for row, column in grid.merged_corners:
         if grid.values[row, column] == 1 and not seen[row, column]:
             yield row, column
-    height, width = grid.kinds.shape
+    (height, width), count = grid.kinds.shape, 0
     for block in row_blocks(height - 1, width, _BLOCK_CELLS):
         checkpoint()
         rows = slice(block.start, block.stop + 1)
@@ -63,21 +65,25 @@ def _starts(grid: Grid, nature: Nature, seen: Mask) -> Iterator[tuple[int, int]]
         blank = kinds == Kind.EMPTY
         starts |= blank[:-1, :-1] & blank[1:, 1:] & mirrored
         for row in np.flatnonzero(starts.any(axis=1)).tolist():
+            if count > _MOST_BY_CHANCE:  # a table of noughts and ones has a run in every cell
+                starts[row] &= mirrored[row] & (above[row] != below[row])
             for column in np.flatnonzero(starts[row] & ~seen[block.start + row, :-1]).tolist():
                 if not seen[block.start + row, column]:
+                    count += 1
                     yield block.start + row, column
 
 
 def _follow(grid: Grid, nature: Nature, row: int, column: int) -> Run:
     diagonal, telling = [(row, column)], 0
-    first = grid.kinds.item(row, column)
+    first, unit = grid.kinds.item(row, column), grid.values.item(row, column)
+    starts_well, is_symmetric = True, nature is Nature.SYMMETRIC
     rows, columns = [row], [column]
     while True:
         row, column = grid.next_line(ROWS, row, column), grid.next_line(COLUMNS, column, row)
         if row == len(grid.rows) or column == len(grid.columns):
             break
         kind, value = grid.kinds.item(row, column), grid.values.item(row, column)
-        is_unit = nature.is_unit(kind, value) or (nature is Nature.SYMMETRIC and value > 0)
+        is_unit = nature.is_unit(kind, value) or (is_symmetric and value > 0)
         if not (is_unit or kind == first == Kind.EMPTY):
             break
         pairs = Tally()
@@ -85,9 +91,12 @@ def _follow(grid: Grid, nature: Nature, row: int, column: int) -> Run:
             pairs.add(grid, nature, (row, column), other)
         gaps = grid.is_apart(ROWS, rows, row) + grid.is_apart(COLUMNS, columns, column)
         # Beyond a gap only mirrored pairs will do, and beyond two gaps stands another table.
-        goes_on = pairs.is_mostly_sound and (pairs.given or value == 1)
-        if len(diagonal) > 1 and not (goes_on and gaps < 1 + bool(pairs.telling)):
+        goes_on = pairs.is_mostly_sound and (pairs.given > 0 or value == 1)
+        goes_on = goes_on and gaps < 1 + bool(pairs.telling)
+        goes_on &= kind == first and (kind != Kind.NUMBER or value == unit or is_symmetric)
+        if len(diagonal) > 1 and not (goes_on and starts_well):
             break
+        starts_well = goes_on  # else the first cell may be a label, and the next the start
         diagonal.append((row, column))
         rows.append(row)
         columns.append(column)

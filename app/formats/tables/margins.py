@@ -15,6 +15,7 @@ from app.formats.tables.frame import COLUMNS, ROWS, SAMPLE, Frame, Tally
 from app.formats.tables.headings import is_summary, is_total
 from app.formats.tables.labels import find_edges, is_numbering, settle_edges
 from app.formats.tables.nature import Nature, is_on_scale
+from app.formats.tables.words import counted_from
 
 _BACK, _ON = -1, 1
 _RETRIED = 2  # totals mirror the weights, so a run of ones may have gone too far
@@ -240,17 +241,29 @@ def _summarises(line: Floats, matrix: Floats, nature: Nature) -> bool:
 
 
 def _drop_padding(frame: Frame) -> None:
-    """Drop the unused items of a form: they have no labels, and nothing but 0, 1 and errors."""
-    grid = frame.grid
-    labelled = [axis for axis in (ROWS, COLUMNS) if frame.name(axis, frame.lines[axis][0])]
-    fillers = (0, 1) if len(labelled) == 2 else (0,)
-    while labelled and frame.is_square and frame.size > 2:
-        row, column = frame.rows[-1], frame.columns[-1]
-        if {frame.name(ROWS, row), frame.name(COLUMNS, column)} - {"", "0"}:
-            return
-        entries = np.append(
-            grid.values[row, frame.columns[:-1]], grid.values[frame.rows[:-1], column]
-        )
-        if not np.isin(entries[np.isfinite(entries)], fillers).all():
-            return
-        del frame.rows[-1], frame.columns[-1]
+    """Drop the unused items of a form, which have nothing but 0, 1 and errors.
+
+    Their labels are blank or 0, or are still "Item 5" and "Item 6" where others were renamed.
+    """
+    if not frame.is_square or frame.size < 3 or not _is_filler(frame, frame.size - 1, (0, 1)):
+        return
+    sides = [names for names in map(frame.names, (ROWS, COLUMNS)) if names and names[0]]
+    preset = max((counted_from(names) or frame.size for names in sides), default=frame.size)
+    fillers = (0, 1) if len(sides) == 2 else (0,)
+    size = frame.size
+    while sides and size > 2 and _is_filler(frame, size - 1, fillers):
+        if size <= preset and any(names[size - 1] not in {"", "0"} for names in sides):
+            break
+        size -= 1
+    if not preset < frame.size or (size == preset <= frame.size - 2):
+        del frame.rows[size:], frame.columns[size:]
+
+
+def _is_filler(frame: Frame, at: int, fillers: tuple[int, ...]) -> bool:
+    values, (rows, columns) = frame.grid.values, frame.lines
+    entries = (
+        values.item(cell)
+        for k in range(at)
+        for cell in ((rows[at], columns[k]), (rows[k], columns[at]))
+    )
+    return all(entry in fillers or not math.isfinite(entry) for entry in entries)

@@ -33,6 +33,8 @@ class MatrixTable:
     has_same_labels: bool
     pairs: Tally = field(default_factory=Tally)
     standing: Standing = Standing.DOUBTFUL
+    core: "MatrixTable | None" = None
+    """The square that was found first, where the whole is not square."""
 
     @cached_property
     def place(self) -> Place:

@@ -34,7 +34,7 @@ def pairs_in(header: dict[int, str]) -> dict[int, Asked]:
     """Return what each column asks, for those whose heading names a pair."""
     header = {at: text for at, text in header.items() if len(text) <= _LONGEST_HEADING}
     pairs = _plainly_paired(header)
-    if _is_chained(list(pairs.values())) or len(header) > _MOST_HEADINGS:
+    if is_chained(list(pairs.values())) or len(header) > _MOST_HEADINGS:
         return pairs
     for joint in _JOINTS:
         if found := _paired_by_design(header, joint):
@@ -55,14 +55,14 @@ def _plainly_paired(header: dict[int, str]) -> dict[int, Asked]:
     words = zip(*(pair.a.split(" ")[:-1] for pair in pairs.values()), strict=False)
     opening = "".join(f"{each[0]} " for each in takewhile(lambda w: len(set(w)) == 1, words))
     bare = {at: pair._replace(a=pair.a.removeprefix(opening)) for at, pair in pairs.items()}
-    return bare if _is_chained(list(bare.values())) else pairs
+    return bare if is_chained(list(bare.values())) else pairs
 
 
 def _context(text: str) -> str:
     return _NUMBERING.sub("", text).strip(" \n_-.:?[]()")
 
 
-def _is_chained(pairs: list[Asked]) -> bool:
+def is_chained(pairs: list[Asked]) -> bool:
     """Tell whether some item stands first in one pair and second in another."""
     return not {pair.a for pair in pairs}.isdisjoint(pair.b for pair in pairs)
 
@@ -85,11 +85,11 @@ def _paired_by_design(header: dict[int, str], joint: re.Pattern[str]) -> dict[in
             for at, ways in splits.items()
             if at not in found
             for left, right in ways
-            if (a := re.fullmatch(f"{before}(.+)", left, re.S))
-            and (b := re.fullmatch(f"(.+?){after}", right, re.S))
+            if (a := re.fullmatch(f"{before}(.+)", left, re.S | re.I))
+            and (b := re.fullmatch(f"(.+?){after}", right, re.S | re.I))
         ]
         pairs = [pair for _, pair in candidates]
-        if joint is _WORDED_JOINT and _is_chained(pairs):
+        if joint is _WORDED_JOINT and is_chained(pairs):
             found |= dict(reversed(candidates))
         else:
             items = _in_triangles(pairs)

@@ -4,11 +4,16 @@ from collections import defaultdict
 
 import numpy as np
 
+from app.core.arrays import Floats
 from app.document import Document
+from app.formats.tables.frame import SAMPLE
 from app.formats.tables.kinds import is_anonymous
+from app.formats.tables.nature import Nature
 from app.formats.tables.table import Table
 from app.report import Report
 from app.schemas.items import LONGEST_LABEL
+
+_MOST_MEANS = 2  # the geometric and the arithmetic
 
 
 def questions_of(tables: list[Table], kinds: dict[Table, int]) -> list[list[Table]]:
@@ -33,7 +38,7 @@ def judges_of(tables: list[Table], report: Report) -> Document:
     """Return the field `judges`, of one survey or of a table for each judge."""
     if tables[0].judges:
         return tables[0].read(report)
-    tables = _without_a_lopsided_mean(tables, report)
+    tables = _without_their_mean(tables, report)
     judges = [table.read(report) for table in tables]
     for judge, name in zip(judges, judges_names(tables), strict=True):
         if name:
@@ -58,19 +63,36 @@ def judges_names(tables: list[Table]) -> list[str | None]:
     return [t.title if t.title and is_own.get(t.title) else str(t.place) for t in tables]
 
 
-def _without_a_lopsided_mean(tables: list[Table], report: Report) -> list[Table]:
-    """Leave out the cell-by-cell average of the others, which is not reciprocal."""
+def _without_their_mean(tables: list[Table], report: Report) -> list[Table]:
+    """Leave out the panel's own result, which would count its judges twice.
+
+    People choose from a scale, so it is the one matrix off the scale that lies among the others.
+    """
     matrices = [table.matrix for table in tables if table.matrix and table.matrix.frame.is_square]
     if not 2 < len(tables) == len(matrices) or len({table.size for table in tables}) > 1:
         return tables
-    suspects = [at for at, matrix in enumerate(matrices) if matrix.pairs.clashing]
-    if len(suspects) != 1:
+    computed = [at for at, matrix in enumerate(matrices) if _is_computed(matrix.values)]
+    is_of_ratios = matrices[0].nature is Nature.RATIOS
+    if not (is_of_ratios and 0 < len(computed) <= min(_MOST_MEANS, len(tables) - 2)):
         return tables
-    (at,) = suspects
-    mean = np.mean([matrix.values for matrix in matrices if matrix is not matrices[at]], axis=0)
-    if not np.allclose(matrices[at].values, mean, rtol=0.01, atol=0.006):
-        return tables
-    report.warn(
-        "mean_judge", f"The matrix {tables[at]} is the average of the others, and was left out."
-    )
-    return tables[:at] + tables[at + 1 :]
+    others = np.array([m.values for at, m in enumerate(matrices) if at not in computed])
+    low, high = np.fmin.reduce(others, initial=1) * 0.95, np.fmax.reduce(others, initial=1) * 1.05
+    is_known = np.isfinite(others).any(axis=0)
+    means = [
+        tables[at]
+        for at in computed
+        if not (((matrices[at].values < low) | (matrices[at].values > high)) & is_known).any()
+    ]
+    if means:
+        detail = (
+            "looks computed from the other judges' matrices, as their mean is, and was left out"
+        )
+        report.warn("mean_judge", f"The matrix {means[0]} {detail}.")
+    return [table for table in tables if table not in means]
+
+
+def _is_computed(values: Floats) -> bool:
+    """Tell whether most judgements are neither on the scale nor halfway between its steps."""
+    larger = [value for value in values[:SAMPLE, :SAMPLE].ravel().tolist() if 1 < value < np.inf]
+    odd = sum(abs(2 * value - round(2 * value)) > 0.08 for value in larger)
+    return odd > 0 and 2 * odd >= len(larger)

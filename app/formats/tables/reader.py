@@ -39,7 +39,7 @@ class Contents:
             found = [t for t in found if any(area.holds(Area.of(t.place)) for area in areas)]
         self.standing = max((table.standing for table in found), default=Standing.DOUBTFUL)
         best = [table for table in found if table.standing is self.standing]
-        if self.standing <= Standing.FOREIGN:
+        if self.standing < Standing.FOREIGN:
             best = sorted(best, key=lambda table: -table.size)[:1]
         elif self.standing is Standing.SURE:
             best = _with_like_lists(best, found)
@@ -66,6 +66,8 @@ class Contents:
 
     def require_any(self) -> None:
         """Refuse a file with no table. A lone number is a matrix only if it is all there is."""
+        if self.standing is Standing.FOREIGN:
+            self.tables[0].read(Report())
         is_figure = len(self.tables) == 1 and self.tables[0].size == 1
         if not self.tables or (is_figure and self.first_number_outside()):
             raise RefusalError(
@@ -161,6 +163,9 @@ class TableReader:
     def hierarchy(self, options: LayoutOptions) -> Document:
         contents = self._contents(options)
         contents.require_any()
+        for table in contents.tables:
+            if not table.size:  # a list that could not be read has no labels to be linked by
+                table.read(self._report)
         if contents.lacks_links:
             raise _unlinked(contents)
         document = body_of(contents.linked, self._report)
@@ -185,7 +190,7 @@ class TableReader:
             for table in contents.tables
         ]
         contents.warn_left_out(self._report)
-        if not tables:
+        if not tables or not all(table.size for table in tables):
             return Inventory(tables, None)
         if contents.lacks_links:
             self._report.warn("unplaced_tables", _unlinked(contents).detail)
@@ -246,7 +251,9 @@ def _chosen(questions: list[list[Table]], contents: Contents, number: int | None
     refusal = several(questions, contents.everything, _other_route(contents, len(questions)))
     firsts = [tables[0] for tables in questions]
     labels = [label for table in firsts for label in table.labels or ()]
-    is_one_survey = all(table.is_wide for table in firsts) and len({t.place.sheet for t in firsts}) == 1
+    is_one_survey = (
+        all(table.is_wide for table in firsts) and len({t.place.sheet for t in firsts}) == 1
+    )
     if is_one_survey and len(set(labels)) == len(labels):
         refusal.code = "disconnected"
         refusal.extra["groups"] = [(t.labels or [])[:MOST_FAULTS] for t in firsts[:MOST_FAULTS]]
@@ -255,7 +262,8 @@ def _chosen(questions: list[list[Table]], contents: Contents, number: int | None
 
 def _other_route(contents: Contents, count: int) -> str:
     if contents.is_tree:
-        is_sure = all(branch.how == "name" for branch in contents.linked.root.branches())
+        linked = contents.linked
+        is_sure = not linked.has_gaps and all(b.how == "name" for b in linked.root.branches())
         return f"They {'form' if is_sure else 'may form'} one decision, which /v1/hierarchy reads."
     pooled = len(questions_of(contents.tables, contents.kinds))
     if pooled == 1:

@@ -1,6 +1,5 @@
 """Finds the matrices of a sheet: candidates, then how far each is to be believed."""
 
-from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -16,8 +15,11 @@ from app.formats.tables.margins import measure
 from app.formats.tables.matrix_table import MatrixTable
 from app.formats.tables.nature import Nature
 from app.formats.tables.table import Standing
+from app.formats.tables.words import counted_from
 
 _MOST_DOUBTFUL = 300
+_BEYOND_CHANCE = 3  # mirrored pairs that are no ties
+_LONG_FORM = 8
 
 
 def find_matrices(grid: Grid, nature: Nature, excluded: Mask) -> list[MatrixTable]:
@@ -30,24 +32,25 @@ def find_matrices(grid: Grid, nature: Nature, excluded: Mask) -> list[MatrixTabl
         if run.telling and not owners[run.frame.cells].any():
             owners[run.frame.cells] = number
 
-    def seeds() -> Iterator[tuple[Frame, int]]:
-        yield from ((run.frame, number) for number, run in enumerate(candidates, 1))
-        tried[...] = False
-        yield from ((frame, 0) for frame in labelled_squares(grid, taken) if _has_own_cells(frame))
+    def consider(frame: Frame, number: int, telling: int) -> None:
+        checkpoint()
+        core = Frame(grid, (frame.rows[:], frame.columns[:]))
+        measure(frame, nature, owners, number)
+        if telling >= _BEYOND_CHANCE or not taken[frame.cells].any():
+            found.append(matrix := _judged(frame, nature, telling))
+            matrix.core = None if frame.is_square else MatrixTable(core, nature, False)
+            (tried if matrix.standing is Standing.DOUBTFUL else taken)[frame.cells] = True
 
     doubts = 0
-    for frame, number in seeds():
-        start = frame.rows[0], frame.columns[0]
-        if taken[frame.cells].any() or (tried[start] and owners[start] != number):
-            continue
-        checkpoint()
-        measure(frame, nature, owners, number)
-        if taken[frame.cells].any():
-            continue
-        found.append(matrix := _judged(frame, nature))
-        (tried if matrix.standing is Standing.DOUBTFUL else taken)[frame.cells] = True
-        if (doubts := doubts + (matrix.standing is Standing.DOUBTFUL)) > _MOST_DOUBTFUL:
-            break
+    for number, run in enumerate(candidates, 1):
+        start, count = (run.frame.rows[0], run.frame.columns[0]), len(found)
+        is_tried = tried[start] or doubts > _MOST_DOUBTFUL
+        if not taken[run.frame.cells].any() and (owners[start] == number or not is_tried):
+            consider(run.frame, number, run.telling)
+            doubts += len(found) == count or found[-1].standing is Standing.DOUBTFUL
+    for frame in labelled_squares(grid, taken):
+        if not taken[frame.cells].any() and _has_own_cells(frame):
+            consider(frame, 0, 0)
     return sorted(found, key=lambda matrix: (matrix.frame.rows[0], matrix.frame.columns[0]))
 
 
@@ -58,11 +61,14 @@ def _has_own_cells(frame: Frame) -> bool:
     return not is_share.all()
 
 
-def _judged(frame: Frame, nature: Nature) -> MatrixTable:
+def _judged(frame: Frame, nature: Nature, telling: int) -> MatrixTable:
     matrix = MatrixTable(frame, nature, has_same_labels=2 * shared_labels(frame) > frame.size)
     diagonal = list(zip(matrix.ordered_rows, frame.columns, strict=False))
     matrix.pairs = tally_of(frame.grid, nature, diagonal)
     matrix.standing = _standing(matrix, diagonal[:SAMPLE], matrix.pairs)
+    lacks_a_line = abs(len(frame.rows) - len(frame.columns)) == 1 and nature is not Nature.SYMMETRIC
+    if matrix.standing is Standing.DOUBTFUL and telling >= (1 if lacks_a_line else _BEYOND_CHANCE):
+        matrix.standing = Standing.SURE  # a faulty matrix is to be refused, not overlooked
     return matrix
 
 
@@ -73,47 +79,64 @@ def _standing(matrix: MatrixTable, diagonal: list[tuple[int, int]], pairs: Tally
     cells = [(grid.kinds.item(cell), grid.values.item(cell)) for cell in diagonal]
     units = sum(kind == Kind.EMPTY or nature.is_unit(kind, value) for kind, value in cells)
     ones = sum(value == (1 if nature is Nature.RATIOS else 0) for _, value in cells)
-    has_worded_column = (grid.kinds[frame.cells][:SAMPLE, :SAMPLE] == Kind.TEXT).all(axis=0).any()
-    if 2 * units < len(cells) or has_worded_column or _is_correlation(matrix, pairs):
+    if 2 * units < len(cells) or (not pairs.telling and _is_another_table(matrix, pairs)):
         return Standing.DOUBTFUL
-    if not pairs.given and _is_blank(matrix):
+    if not pairs.telling and _is_blank(matrix):
         return Standing.BLANK if frame.is_square else Standing.DOUBTFUL
     if matrix.has_same_labels:
         is_sure = 2 * ones >= len(cells) or pairs.is_mostly_sound
     elif not frame.is_square:
         lacks_a_line = abs(len(frame.rows) - len(frame.columns)) == 1 and ones == len(cells)
-        is_triangle = pairs.one_sided > 2 and not pairs.clashing
-        is_sure = pairs.telling > 2 or (lacks_a_line and (pairs.telling > 0 or is_triangle))
-        is_sure &= pairs.is_mostly_sound
-    elif frame.size > 2:
-        is_sure = ones == len(cells) or (pairs.is_mostly_sound and _stands_out(matrix, pairs, ones))
+        is_sure = lacks_a_line and pairs.one_sided >= _BEYOND_CHANCE and not pairs.clashing
+    elif ones == len(cells):
+        is_sure = frame.size > 2 or pairs.telling > 0 or _stands_alone(frame)
+    elif pairs.is_mostly_sound:
+        is_full = 4 * pairs.given > len(cells) * (len(cells) - 1)
+        is_sure = pairs.telling > 0 or (
+            frame.size > 2 and is_full and (ones > 1 or _stands_alone(frame))
+        )
     else:
-        is_sure = (ones == 2 or pairs.telling > 0) and _stands_out(matrix, pairs, 0)
+        is_sure = False
     return Standing.SURE if is_sure else Standing.DOUBTFUL
 
 
-def _stands_out(matrix: MatrixTable, pairs: Tally, ones: int) -> bool:
+def _stands_alone(frame: Frame) -> bool:
     """Ties and one-sided pairs also come about by chance, in the midst of other numbers."""
-    rows, columns = matrix.frame.cells
-    around = slice(max(rows.start - 1, 0), rows.stop + 1), slice(max(columns.start - 1, 0), None)
-    kinds = matrix.frame.grid.kinds
-    near = kinds[around][:, : columns.stop + 1 - around[1].start] == Kind.NUMBER
-    is_alone = near.sum() == (kinds[rows, columns] == Kind.NUMBER).sum()
-    return bool(pairs.telling or ones > 1 or is_alone or len(kinds) <= matrix.frame.size + 1)
+    (top, left, bottom, right), grid = frame.bounds, frame.grid
+    for axis, (first, last) in enumerate(((top, bottom), (left, right))):
+        kinds = grid.kinds.T[:, top : bottom + 1] if axis else grid.kinds[:, left : right + 1]
+        for line in {first - 1, last + 1} - {-1, len(kinds)}:
+            if Kind.NUMBER in kinds[line] and not grid.is_apart(axis, frame.lines[axis], line):
+                return bool(frame.edges != [None, None])
+    return True
 
 
 def _is_blank(matrix: MatrixTable) -> bool:
-    """Tell a form that nobody filled in. Its formulas give 0 or errors."""
-    values = matrix.frame.grid.values[np.ix_(matrix.ordered_rows, matrix.frame.columns)]
+    """Tell a form that nobody filled in: its formulas give errors or 0, or it starts with ones."""
+    values = matrix.values.copy()
     np.fill_diagonal(values, np.nan)
-    return not matrix.nature.is_given(values).any()
-
-
-def _is_correlation(matrix: MatrixTable, pairs: Tally) -> bool:
-    if not (pairs.clashing and matrix.frame.is_square):
+    given = values[matrix.nature.is_given(values)]
+    if not (given == 1).all():
         return False
-    values = matrix.frame.grid.values[matrix.frame.cells][:SAMPLE, :SAMPLE]
-    return bool(np.abs(values).max() == 1 and np.array_equal(values, values.T))
+    is_preset = len(values) >= _LONG_FORM and counted_from(matrix.labels or []) == 0
+    return is_preset or len(given) <= np.count_nonzero(np.isinf(values)) / 2
+
+
+def _is_another_table(matrix: MatrixTable, pairs: Tally) -> bool:
+    """Tell the squares with a like diagonal: correlations, who beats whom, and part of a list."""
+    frame = matrix.frame
+    kinds, values = (
+        a[frame.cells][:SAMPLE, :SAMPLE] for a in (frame.grid.kinds, frame.grid.values)
+    )
+    if (kinds == Kind.TEXT).all(axis=0).any():
+        return True
+    if not frame.is_square or matrix.nature is not Nature.RATIOS:
+        return False
+    if pairs.clashing:
+        return bool(np.abs(values).max() == 1 and np.array_equal(values, values.T))
+    zeros = values == 0
+    is_binary = (zeros | (values == 1) | (kinds == Kind.MARK)).all()
+    return bool(is_binary and pairs.given and np.triu(zeros, 1).any() and np.tril(zeros, -1).any())
 
 
 def largest_block(grid: Grid, nature: Nature) -> MatrixTable | None:

@@ -274,6 +274,7 @@ def _split(lines: Iterator[str], delimiter: str, *, strict: bool = False) -> Ite
 def _find_delimiter(text: str, decimal: Decimal) -> str:
     """Choose the delimiter that leaves numbers on the most lines, and no other behind."""
     lines = [line[:_HEAD_WIDTH] for line in islice(filter(str.strip, _lines(text)), _HEAD_LINES)]
+    lines = [line for line in lines if not line.startswith("# ")] or lines  # comments are prose
     head = "".join(lines)
     candidates = [mark for mark in (*_HARD_DELIMITERS, _WIDE_GAP, " ") if mark in head]
     if decimal == "comma" and '"' not in head and "," in candidates:

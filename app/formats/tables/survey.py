@@ -23,7 +23,7 @@ from app.formats.tables.headings import (
     statistics_at_end,
 )
 from app.formats.tables.long_table import Numbering, importance_of
-from app.formats.tables.pair_headings import Asked, pairs_in
+from app.formats.tables.pair_headings import Asked, is_chained, pairs_in
 from app.formats.tables.table import Standing, Table
 from app.report import Report
 from app.schemas.limits import require_judges
@@ -128,7 +128,7 @@ def _questions(pairs: dict[int, Asked]) -> list[tuple[str, list[int]]]:
     """Split the columns where no pair joins their items, or one is asked in two contexts."""
     contexts = defaultdict(set)
     for a, b, context in pairs.values():
-        contexts[frozenset((a, b))].add(context)
+        contexts[frozenset((a, b))].add(context.casefold())
     by_context = any(len(each) > 1 for each in contexts.values())
     items: dict[tuple[str, str], int] = {}
     ends = [
@@ -163,6 +163,9 @@ class _Survey:
         self._bottom = max([header.top, *self._rows])
         self._place = grid.span(header.top, 0, max([header.top, *rows]), len(texts) - 1)
         self._stop = stop
+        # Without a chain of pairs, headings such as m/s and km/s would do.
+        is_sure = header.sides or is_chained(list(header.pairs.values()))
+        self._standing = Standing.SURE if is_sure else Standing.LIKELY
 
     def _answered(self, stop: int) -> list[int]:
         grid, top = self._grid, self._header.top
@@ -184,7 +187,7 @@ class _Survey:
             place = self._grid.span(self._header.top, left, self._bottom, own[-1])
         return Table(
             place,
-            Standing.SURE,
+            self._standing,
             lambda report: self._read(columns, items.labels, ends, report),
             items.labels,
             len(items.labels),

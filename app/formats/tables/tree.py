@@ -15,7 +15,7 @@ from app.settings import Settings
 
 _MOST_ROOTS = 6
 _MOST_LIKENESSES = 20_000
-_ALIKE = 0.5
+_ALIKE = 0.3
 
 
 @dataclass(eq=False)
@@ -66,11 +66,13 @@ class Linked:
 
 def link(tables: list[Table], kinds: dict[Table, int], names: Names, limits: Settings) -> Linked:
     """Grow a tree from each likely root, and keep the one that places most."""
-    best, most = None, (-1, -1)
+    best, most = None, (0, 0)
     for root in _roots(tables, kinds)[:_MOST_ROOTS]:
         linked = _Linker(root, tables, kinds, names, limits).link()
         below = list(linked.root.branches())[1:]
         score = len(below) - len(linked.unplaced), sum(branch.how == "name" for branch in below)
+        if linked.unplaced and not score[1]:
+            score = -len(linked.unplaced), 0  # guesses that leave tables over are no evidence
         if best is None or score > most:
             best, most = linked, score
         if not linked.unplaced and score[1] == len(below) > 0:
@@ -87,7 +89,7 @@ def _roots(tables: list[Table], kinds: dict[Table, int]) -> list[list[Table]]:
         unnamed = [table for table in group if table.criterion is None]
         # A title over the criteria may mention an alternative.
         roots.append(unnamed or (group if len({t.criterion for t in group}) == 1 else group[:1]))
-        if is_anonymous(group[0]) and len(unnamed) > 1 and len(tables) == group[0].size + 1:
+        if is_anonymous(group[0]) and len(unnamed) > 1 and len(tables) > group[0].size:
             roots.append([_odd_one(unnamed)])
 
     def promise(root: list[Table]) -> tuple[bool, int, bool, bool]:
@@ -100,7 +102,7 @@ def _roots(tables: list[Table], kinds: dict[Table, int]) -> list[list[Table]]:
 
 
 def _is_coded(keys: list[str], tables: list[Table]) -> bool:
-    return len(tables) < 200 and any(_extends(table, keys[0]) for table in tables)
+    return len(tables) < 200 and any(_extends(table, key) for table in tables for key in keys[:1])
 
 
 def _odd_one(tables: list[Table]) -> Table:
@@ -249,13 +251,18 @@ class _Linker:
 
     def _in_order(self, slots: list[Slot]) -> Placing:
         """Give tables to criteria in the order of both, where the counts agree."""
-        slots = self._criteria_among(slots)
-        beside_placed = [slot for slot in slots if slot[0].children or slot[0] is self._root]
-        groups = by_kind(self._kinds, self._loose)
-        alternatives = max(groups, key=len)
+        criteria_slots = self._criteria_among(slots)
+        beside_placed = [
+            slot for slot in criteria_slots if slot[0].children or slot[0] is self._root
+        ]
+        alternatives = max(by_kind(self._kinds, self._loose), key=len)
         criteria = [table for table in self._loose if table not in set(alternatives)]
-        for tables in self._loose, criteria, alternatives:
-            for wanted in beside_placed, slots:
+        # Level by level: first a table for each criterion, then one for each of their labels.
+        level, rest = self._loose[: len(beside_placed)], self._loose[len(beside_placed) :]
+        is_level = sum(t.size for t in level) == len(rest) and len(by_kind(self._kinds, rest)) == 1
+        uncounted = [slot for slot in slots if is_anonymous(slot[0].labelled)]
+        for tables in self._loose, criteria, level if is_level else [], alternatives:
+            for wanted in beside_placed, criteria_slots, uncounted:
                 sets = self._for_each_judge(tables)
                 sets = sets if all(sets) else [tables]  # a panel may have judged the root alone
                 if wanted and tables and all(len(each) == len(wanted) for each in sets):

@@ -8,6 +8,7 @@ from app.formats.tables.kinds import is_anonymous
 from app.formats.tables.panel import judges_names, judges_of
 from app.formats.tables.table import Table
 from app.formats.tables.tree import Branch, Linked
+from app.formats.tables.words import counted_from
 from app.report import Report
 from app.schemas.items import loosely
 
@@ -31,6 +32,8 @@ class _Writer:
     def __init__(self, root: Branch, report: Report) -> None:
         self._root, self._report = root, report
         self._leaves = [branch for branch in root.branches() if not branch.children]
+        self._first_labels = Counter(key for leaf in self._leaves for key in leaf.keys[:1])
+        self._sizes_differ = len({len(leaf.keys) for leaf in self._leaves}) > 1
         self._spellings: dict[str, str] = {}
         self._labels = {root: self._labels_of(root, "")}
 
@@ -49,6 +52,8 @@ class _Writer:
         """Return the labels, with each alternative spelt as it was at first."""
         table = branch.labelled
         labels = self._borrowed(branch, name) if is_anonymous(table) else None
+        if labels is None and self._counts_its_own(branch):
+            labels = [f"{name} {label}" for label in table.labels or branch.keys]
         labels = labels or table.labels or branch.keys
         keys = loosely(labels)
         if len(set(keys)) < len(keys):
@@ -78,9 +83,22 @@ class _Writer:
             )
             self._report.warn("assumed_labels", detail)
             return labels
-        if others or any(leaf.labelled.size != size for leaf in self._leaves):
-            return [f"{name} {key}" for key in branch.keys]  # sub-criteria, not alternatives
-        return None
+        return [f"{name} {key}" for key in branch.keys] if others else None
+
+    def _counts_its_own(self, branch: Branch) -> bool:
+        """C1, C2 under one criterion and C1, C2, C3 under another are not the same alternatives."""
+        if branch.children or not branch.parent or not self._sizes_differ:
+            return False
+        if counted_from(branch.labelled.labels or branch.keys) != 0:
+            return False
+        is_shared = self._first_labels[branch.keys[0]] > 1
+        if is_shared:
+            self._report.warn(
+                "assumed_labels",
+                f"Tables of different sizes number their items alike, such as {branch.labelled}. "
+                "They were read as sub-criteria, each with its criterion's name in front.",
+            )
+        return is_shared
 
     def _respell(self, node: Document, branch: Branch) -> None:
         labels = self._labels[branch]

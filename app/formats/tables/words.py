@@ -67,3 +67,12 @@ def is_generic(series: Words) -> bool:
     """Tell Sheet2 and Step 2, which count parts of the file and not judges or criteria."""
     at = series.index("")
     return any(_GENERIC.fullmatch(word) for word in series[max(0, at - 2) : at])
+
+
+def counted_from(labels: list[str]) -> int | None:
+    """Return from where on the labels only count their places, as Item 4, Item 5, Item 6 do."""
+    last = series_of(labels[-1]) if labels else None
+    at = len(labels)
+    while last and at and series_of(labels[at - 1]) == (last[0], at):
+        at -= 1
+    return at if at < len(labels) else None
