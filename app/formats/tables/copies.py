@@ -94,11 +94,12 @@ def _has_own_title(table: Table, titles: Counter[str | None]) -> bool:
 
 
 def _are_in_series(one: Table, other: Table) -> bool:
-    """Tell "Expert 1" and "Expert 2", on a title or a sheet."""
-    mine, theirs = (
-        dict(filter(None, map(series_of, [*table.names, table.heading]))) for table in (one, other)
-    )
-    return any(mine[s] != theirs[s] and not is_generic(s) for s in mine.keys() & theirs.keys())
+    """Tell "Expert 1" and "Expert 2", on a title, a sheet or the head of a column of tables."""
+    for names in (one.names, other.names), ([one.heading], [other.heading]):
+        mine, theirs = (dict(filter(None, map(series_of, reversed(each)))) for each in names)
+        if any(mine[s] != theirs[s] and not is_generic(s) for s in mine.keys() & theirs.keys()):
+            return True
+    return False
 
 
 def _kind(table: Table) -> tuple[object, ...]:

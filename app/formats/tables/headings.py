@@ -47,6 +47,7 @@ _SAYS_TOTAL = re.compile(_TOTAL)
 _SAYS_SUMMARY = re.compile(f"{_TOTAL}|{_MEAN}|{_RESULT}|geomean|normali[sz]ed")
 _SAYS_STATISTIC = re.compile(f"{_TOTAL}|{_MEAN}|{_SPREAD}")
 
+_SIDES = re.compile(r"(firs|left|1st|1$)|second|right|2nd|2$")
 _TIE = re.compile(
     r"=|equal\w*|same|tie|both|neither|igual\w*|[ée]gal\w*|gleich\w*|ugual\w*|sama|равн\w*|одинаков\w*"
 )
@@ -95,10 +96,11 @@ def statistics_at_end(names: Sequence[str]) -> int:
 
 
 def side_named(text: str, first: str, second: str) -> int | None:
-    """Return which item of a pair a cell names, 0 or 1: by its label, or as A or B."""
+    """Return which item of a pair a cell names, 0 or 1: by its label, or as A or B, 1 or 2."""
     if text.casefold() in (items := (first.casefold(), second.casefold())):
         return items.index(text.casefold())
-    return {"first": 0, "second": 1}.get(role_of(text) or "")
+    side = _SIDES.match(text.casefold())
+    return int(not side[1]) if side else {"first": 0, "second": 1}.get(role_of(text) or "")
 
 
 def is_tie(answer: str) -> bool:

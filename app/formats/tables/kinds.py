@@ -3,6 +3,7 @@
 from collections import Counter
 
 from app.formats.tables.table import Table
+from app.formats.tables.words import counted_from
 from app.schemas.items import loosely
 
 
@@ -32,10 +33,12 @@ def kinds_of(tables: list[Table]) -> dict[Table, int]:
         if (items := keys or table.size) not in known:
             shared = Counter(first_in[key] for key in keys if key in first_in).most_common(1)
             kind, count = shared[0] if shared else (0, 0)
+            is_near = count and 2 * count > max(len(keys), sizes[kind])
+            # C1, C2, C3 are codes, which a file may use again for other things.
             if (
-                not count
-                or 2 * count <= max(len(keys), sizes[kind])
+                not is_near
                 or abs(len(keys) - sizes[kind]) > 1
+                or counted_from(table.labels or []) == 0
             ):
                 kind = len(sizes)
                 sizes.append(table.size)

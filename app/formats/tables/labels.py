@@ -19,7 +19,10 @@ def find_edges(frame: Frame) -> None:
     grid, rows, columns = frame.grid, frame.rows[:SAMPLE], frame.columns[:SAMPLE]
     stubs = grid.lines_before(COLUMNS, columns[0], rows[0], _REACH)
     headers = grid.lines_before(ROWS, rows[0], columns[0], _REACH)
-    frame.edges = [next(iter(stubs), None), next(iter(headers), None)]
+    frame.edges = [
+        next((stub for stub in stubs if any(grid.kinds.item(row, stub) for row in rows)), None),
+        next(iter(headers), None),
+    ]
     most = 0
     for stub in stubs:
         names = {grid.key(row, stub) for row in rows if grid.may_be_label(row, stub)}
@@ -31,7 +34,7 @@ def find_edges(frame: Frame) -> None:
             shift = corner in names and corner not in heads
             if (shared := len(names & heads) + shift) > most:
                 most, frame.edges, frame.shift = shared, [stub, header], int(shift)
-            if most == len(rows):
+            if most == len(names) > 1:
                 return
 
 
@@ -70,8 +73,10 @@ def shared_labels(frame: Frame) -> int:
     grid = frame.grid
     names = {grid.key(row, stub) for row in frame.rows if grid.may_be_label(row, stub)}
     shared = names & {name.casefold() for name in frame.names(COLUMNS)}
-    is_figures = all(grid.kinds.item(row, stub) == Kind.NUMBER for row in frame.rows)
-    return 0 if is_figures and len(shared) < frame.size else len(shared)
+    kinds = {grid.kinds.item(row, stub) for row in frame.rows}
+    if kinds.isdisjoint((Kind.TEXT, Kind.SPOILED)) and (len(shared) < frame.size or len(kinds) > 1):
+        return 0  # figures are labels only if all of them come again
+    return len(shared)
 
 
 def _are_labels(grid: Grid, cells: list[tuple[int, int]]) -> bool:

@@ -200,9 +200,12 @@ def _value_column(sheet: Sheet, header: _Row, data: list[_Row], spare: list[int]
 
 
 def _gives_direction(at: int, first: int, second: int, header: _Row, data: list[_Row]) -> bool:
-    sides = [side_named(row.text(at), row.text(first), row.text(second)) for row in data]
+    worded = [row for row in data if not row.text(at).isdigit()]  # 1 and 2 may be values
+    sides = [side_named(row.text(at), row.text(first), row.text(second)) for row in worded]
     is_named = role_of(header.texts[at]) == "winner"
-    return is_named or (role_of(header.texts[at]) is None and 2 * sides.count(None) < len(sides))
+    return is_named or (
+        role_of(header.texts[at]) is None and 2 * (len(sides) - sides.count(None)) > len(data)
+    )
 
 
 def _names_criteria(at: int, first: int, second: int, data: list[_Row]) -> bool:

@@ -188,6 +188,8 @@ class _Line:
             return False
         if way == _BACK and (2 * count <= size or (count == size and is_numbering(self.values))):
             return False  # a title's figure, or numbered labels
+        if count == size > 4 and self.values[0] == 1 and is_numbering(self.values):
+            return False
         is_remark = self.key or Kind.TEXT in self.kinds
         if self.axis == ROWS and is_remark and count < min(size, 3):
             # The last row of a lower triangle, cut short, would look the same.

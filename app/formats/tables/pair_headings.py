@@ -59,7 +59,8 @@ def _plainly_paired(header: dict[int, str]) -> dict[int, Asked]:
 
 
 def _context(text: str) -> str:
-    return _NUMBERING.sub("", text).strip(" \n_-.:?[]()")
+    text = _NUMBERING.sub("", text).strip(" \n_-.:?[]()")
+    return "" if text.isdigit() else text
 
 
 def is_chained(pairs: list[Asked]) -> bool:

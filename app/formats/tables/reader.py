@@ -54,7 +54,18 @@ class Contents:
 
     @cached_property
     def linked(self) -> Linked:
-        return link(self.tables, self.kinds, self.names, self._limits)
+        """The tree. If it has gaps that the supposed copies fill exactly, they were none."""
+        linked = link(self.tables, self.kinds, self.names, self._limits)
+        if linked.has_gaps and len(self.tables) < len(self.kinds):
+            copies = {copy for table in linked.root.tables for copy in table.copies}
+            others = [table for table in self.kinds if table not in copies]
+            fuller = link(others, self.kinds, self.names, self._limits)
+            branches = list(fuller.root.branches())
+            if not fuller.has_gaps and len(branches) == len(others) and len(self.tables) > 1:
+                for table in others:
+                    table.copies = [copy for copy in table.copies if copy in copies]
+                self.tables, linked = others, fuller
+        return linked
 
     @property
     def is_tree(self) -> bool:
@@ -177,6 +188,8 @@ class TableReader:
         if contents.standing <= Standing.BLANK:
             faulty = [t for t in contents.tables if t.standing is Standing.DOUBTFUL]
             contents.tables = [t for t in faulty if t.matrix and t.matrix.could_be_one]
+        is_linked = bool(contents.tables) and all(table.size for table in contents.tables)
+        lacks_links = is_linked and contents.lacks_links
         tables = [
             Listed(
                 table.place,
@@ -190,10 +203,9 @@ class TableReader:
             for table in contents.tables
         ]
         contents.warn_left_out(self._report)
-        if not tables or not all(table.size for table in tables):
-            return Inventory(tables, None)
-        if contents.lacks_links:
+        if lacks_links:
             self._report.warn("unplaced_tables", _unlinked(contents).detail)
+        if lacks_links or not is_linked:
             return Inventory(tables, None)
         return Inventory(tables, partial(body_of, contents.linked))
 

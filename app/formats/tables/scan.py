@@ -62,7 +62,8 @@ def _has_own_cells(frame: Frame) -> bool:
 
 
 def _judged(frame: Frame, nature: Nature, telling: int) -> MatrixTable:
-    matrix = MatrixTable(frame, nature, has_same_labels=2 * shared_labels(frame) > frame.size)
+    is_labelled = 2 * shared_labels(frame) > frame.size and not {*frame.names(0)} <= {"0", "1"}
+    matrix = MatrixTable(frame, nature, has_same_labels=is_labelled)
     diagonal = list(zip(matrix.ordered_rows, frame.columns, strict=False))
     matrix.pairs = tally_of(frame.grid, nature, diagonal)
     matrix.standing = _standing(matrix, diagonal[:SAMPLE], matrix.pairs)
@@ -89,7 +90,11 @@ def _standing(matrix: MatrixTable, diagonal: list[tuple[int, int]], pairs: Tally
         lacks_a_line = abs(len(frame.rows) - len(frame.columns)) == 1 and ones == len(cells)
         is_sure = lacks_a_line and pairs.one_sided >= _BEYOND_CHANCE and not pairs.clashing
     elif ones == len(cells):
-        is_sure = frame.size > 2 or pairs.telling > 0 or _stands_alone(frame)
+        is_sure = (
+            pairs.telling > 0
+            or (frame.size > 2 and pairs.given >= frame.size)
+            or _stands_alone(frame)
+        )
     elif pairs.is_mostly_sound:
         is_full = 4 * pairs.given > len(cells) * (len(cells) - 1)
         is_sure = pairs.telling > 0 or (
@@ -107,7 +112,7 @@ def _stands_alone(frame: Frame) -> bool:
         kinds = grid.kinds.T[:, top : bottom + 1] if axis else grid.kinds[:, left : right + 1]
         for line in {first - 1, last + 1} - {-1, len(kinds)}:
             if Kind.NUMBER in kinds[line] and not grid.is_apart(axis, frame.lines[axis], line):
-                return bool(frame.edges != [None, None])
+                return not all(name.isdigit() for axis in (0, 1) for name in frame.names(axis))
     return True
 
 
@@ -123,20 +128,22 @@ def _is_blank(matrix: MatrixTable) -> bool:
 
 
 def _is_another_table(matrix: MatrixTable, pairs: Tally) -> bool:
-    """Tell the squares with a like diagonal: correlations, who beats whom, and part of a list."""
+    """Tell the squares with a like diagonal: correlations, tallies, and part of a list."""
     frame = matrix.frame
     kinds, values = (
         a[frame.cells][:SAMPLE, :SAMPLE] for a in (frame.grid.kinds, frame.grid.values)
     )
     if (kinds == Kind.TEXT).all(axis=0).any():
         return True
-    if not frame.is_square or matrix.nature is not Nature.RATIOS:
+    if matrix.nature is not Nature.RATIOS:
         return False
-    if pairs.clashing:
-        return bool(np.abs(values).max() == 1 and np.array_equal(values, values.T))
-    zeros = values == 0
-    is_binary = (zeros | (values == 1) | (kinds == Kind.MARK)).all()
-    return bool(is_binary and pairs.given and np.triu(zeros, 1).any() and np.tril(zeros, -1).any())
+    if pairs.clashing and np.abs(values).max() == 1 and np.array_equal(values, values.T):
+        return True
+    zeros, given = values == 0, matrix.nature.is_given(values)
+    if not (pairs.given and np.triu(zeros, 1).any() and np.tril(zeros, -1).any()):
+        return False
+    is_triangle = not (np.triu(given, 1).any() and np.tril(given, -1).any())
+    return bool((values[given] == 1).all()) or not (is_triangle or matrix.has_same_labels)
 
 
 def largest_block(grid: Grid, nature: Nature) -> MatrixTable | None:

@@ -61,14 +61,32 @@ def find_header(grid: Grid, skipped: set[int]) -> Header | None:
 def _in_one_column(grid: Grid, top: int, texts: list[str]) -> Header:
     numbered = role_of(texts[0]) == "judge"  # then 1/2, 1/3 and 2/3 are headings too
     kinds = grid.kinds[top].tolist()
-    pairs = pairs_in(
-        {at: text for at, text in enumerate(texts) if numbered or kinds[at] == Kind.TEXT}
-    )
+    worded = (Kind.TEXT, Kind.NUMBER) if numbered else (Kind.TEXT,)
+    pairs = pairs_in({at: text for at, text in enumerate(texts) if kinds[at] in worded})
     mentions = Counter(item for pair in pairs.values() for item in pair[:2])
     for at, (a, b, _) in list(pairs.items()):  # such as Role/Department
         if mentions[a] == mentions[b] == 1 and (grid.kinds[top + 1 :, at] <= Kind.TEXT).all():
             del pairs[at]
-    return Header(top, pairs if len(pairs) > 1 or kinds[0] == Kind.TEXT else {}, {})
+    if len(pairs) == 1 and kinds[0] != Kind.TEXT:
+        return Header(top, {}, {})
+    return _with_coded_sides(grid, top, pairs) or Header(top, pairs, {})
+
+
+def _with_coded_sides(grid: Grid, top: int, pairs: dict[int, Asked]) -> Header | None:
+    """Tell answers that only say which item, as 1 or 2, each before a column that says how much."""
+    values = grid.values[top + 1 : top + 1 + _SAMPLED_ROWS]
+    sides = [
+        at
+        for at, pair in pairs.items()
+        if at + 1 < len(grid.columns) and pairs.get(at + 1, pair)[:2] == pair[:2]
+    ]
+    sides = [at for at in sides if at - 1 not in pairs or pairs[at - 1][:2] != pairs[at][:2]]
+    if len(sides) < 2 or not pairs.keys() <= {*sides, *(at + 1 for at in sides)}:
+        return None
+    codes, amounts = values[:, sides], values[:, [at + 1 for at in sides]]
+    if not np.isin(codes[~np.isnan(codes)], (-1, 0, 1, 2, 3)).all() or not (amounts > 1).any():
+        return None
+    return Header(top, {at + 1: pairs[at] for at in sides}, {at + 1: at for at in sides})
 
 
 def _in_two_columns(grid: Grid, top: int, texts: list[str]) -> Header | None:
@@ -120,29 +138,38 @@ def _by_answers(answers: dict[int, set[str]], texts: list[str]) -> dict[int, Ask
 def survey_tables(grid: Grid, header: Header, stop: int, limits: Settings) -> list[Table]:
     """Return a table for each question of a survey that ends before the grid's row `stop`."""
     survey = _Survey(grid, header, stop, limits)
-    questions = _questions(header.pairs)
+    questions = [
+        question
+        for columns in _joined(header.pairs)
+        for question in _by_context(grid, header, columns)
+    ]
     return [survey.table(columns, title, len(questions) == 1) for title, columns in questions]
 
 
-def _questions(pairs: dict[int, Asked]) -> list[tuple[str, list[int]]]:
-    """Split the columns where no pair joins their items, or one is asked in two contexts."""
-    contexts = defaultdict(set)
-    for a, b, context in pairs.values():
-        contexts[frozenset((a, b))].add(context.casefold())
-    by_context = any(len(each) > 1 for each in contexts.values())
-    items: dict[tuple[str, str], int] = {}
-    ends = [
-        [
-            items.setdefault((pair.context if by_context else "", item), len(items))
-            for item in pair[:2]
-        ]
-        for pair in pairs.values()
-    ]
-    first, second = np.array(ends, np.intp).T
+def _joined(pairs: dict[int, Asked]) -> list[list[int]]:
+    """Group the columns whose items a chain of pairs joins."""
+    items = Numbering()
+    first, second = np.array([(items[a], items[b]) for a, b, _ in pairs.values()], np.intp).T
     groups = defaultdict(list)
     for column, group in zip(pairs, components(len(items), first, second)[first], strict=True):
         groups[group].append(column)
-    return [(pairs[columns[0]].context, columns) for columns in groups.values()]
+    return list(groups.values())
+
+
+def _by_context(grid: Grid, header: Header, columns: list[int]) -> list[tuple[str, list[int]]]:
+    """Split columns that ask a pair again in another context, in their headings or above them."""
+    contexts, above = {}, ""
+    for at in columns:
+        if header.top:
+            above = grid.text(*grid.corner_of(header.top - 1, header.sides.get(at, at))) or above
+        contexts[at] = header.pairs[at].context or above
+    asked = {(frozenset(header.pairs[at][:2]), contexts[at].casefold()) for at in columns}
+    if len(asked) == len({pair for pair, _ in asked}):
+        return [(contexts[columns[0]], columns)]
+    groups = defaultdict(list)
+    for at in columns:
+        groups[contexts[at].casefold()].append(at)
+    return [(contexts[group[0]], group) for group in groups.values()]
 
 
 class _Survey:

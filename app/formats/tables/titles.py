@@ -69,10 +69,13 @@ def _above(grid: Grid, top: int, columns: range, left: int) -> tuple[list[str], 
 
 
 def _below(frame: Frame, columns: range) -> str:
+    """Return a lone text close under the matrix, where a figure's caption would stand."""
     grid, bottom = frame.grid, frame.rows[-1]
     for row in range(bottom + 1, min(bottom + 1 + _CLOSE, len(grid.rows))):
-        if grid.kinds[row, columns.start : columns.stop].max() == Kind.TEXT:
-            return " ".join(_words(grid, row, columns))
+        is_close = grid.positions[ROWS][row] - grid.positions[ROWS][bottom] <= _CLOSE + 1
+        kinds = grid.kinds[row, columns.start : columns.stop].tolist()
+        if is_close and sum(kinds) == Kind.TEXT:
+            return "".join(_words(grid, row, columns))
     return ""
 
 

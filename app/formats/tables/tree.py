@@ -149,7 +149,8 @@ class _Linker:
         self._kinds, self._names, self._limits = kinds, names, limits
         self._order = {table: at for at, table in enumerate(tables)}
         self._root = Branch(_one_panel(root))
-        self._loose = [table for table in tables if table not in set(self._root.tables)]
+        placed = set(self._root.tables)
+        self._loose = [table for table in tables if table not in placed]
 
     def link(self) -> Linked:
         """Apply the surest rule that places anything, until none does."""
@@ -227,7 +228,7 @@ class _Linker:
         placing: Placing = defaultdict(list)
         if not slots or len(slots) * len(self._loose) > _MOST_LIKENESSES:
             return placing
-        for table in self._loose:
+        for table in self._unnamed():
             captions = [words_of(name) for name in table.names]
             scores = [
                 _extends(table, key)
@@ -237,6 +238,11 @@ class _Linker:
             if max(scores) >= _ALIKE and scores.count(max(scores)) == 1:
                 placing[slots[scores.index(max(scores))]].append(table)
         return {slot: each for slot, each in placing.items() if len(each) <= self._judges}
+
+    def _unnamed(self) -> list[Table]:
+        """Return the tables to guess for. One that is named after a loose one waits for it."""
+        awaited = {key for t in self._loose if not is_anonymous(t) for key in keys_of(t)}
+        return [t for t in self._loose if t.criterion not in awaited or t.criterion in keys_of(t)]
 
     @cached_property
     def _judges(self) -> int:
@@ -255,13 +261,14 @@ class _Linker:
         beside_placed = [
             slot for slot in criteria_slots if slot[0].children or slot[0] is self._root
         ]
-        alternatives = max(by_kind(self._kinds, self._loose), key=len)
-        criteria = [table for table in self._loose if table not in set(alternatives)]
+        loose = self._unnamed()
+        alternatives = max(by_kind(self._kinds, loose), key=len, default=[])
+        criteria = [t for t in loose if self._kinds[t] != self._kinds[alternatives[0]]]
         # Level by level: first a table for each criterion, then one for each of their labels.
-        level, rest = self._loose[: len(beside_placed)], self._loose[len(beside_placed) :]
+        level, rest = loose[: len(beside_placed)], loose[len(beside_placed) :]
         is_level = sum(t.size for t in level) == len(rest) and len(by_kind(self._kinds, rest)) == 1
         uncounted = [slot for slot in slots if is_anonymous(slot[0].labelled)]
-        for tables in self._loose, criteria, level if is_level else [], alternatives:
+        for tables in loose, criteria, level if is_level else [], alternatives:
             for wanted in beside_placed, criteria_slots, uncounted:
                 sets = self._for_each_judge(tables)
                 sets = sets if all(sets) else [tables]  # a panel may have judged the root alone

@@ -42,6 +42,8 @@ def likeness(caption: Words, label: Words) -> float:
     if any(word.isdigit() and word not in caption for word in label):
         return 0.0
     found = [word for word in label if any(_share_a_stem(word, other) for other in caption)]
+    if all(word.isdigit() or (len(word) < 3 and word.isascii()) for word in found):
+        return 0.0
     share = sum(map(len, found)) / sum(map(len, label))
     is_shortened = all(any(_share_a_stem(word, other) for other in label) for word in caption)
     return 0.5 + share / 2 if is_shortened and sum(map(len, caption)) > 2 else share
