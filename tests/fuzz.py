@@ -20,9 +20,18 @@ from app.api.examples import CSV_EXAMPLES, JSON_EXAMPLES
 from tests import reference as ref
 from tests.client import Api
 from tests.files import WORKBOOKS, npy
-from tests.formats import test_binary, test_long_tables, test_tables
+from tests.formats import (
+    canvas,
+    test_binary,
+    test_long_tables,
+    test_scatter,
+    test_scripts,
+    test_tables,
+    test_worksheets,
+)
 
 MATRIX_ROUTES = ("priorities", "approximation", "factorization", "diagnosis", "group", "weights")
+FILE_ROUTES = (*MATRIX_ROUTES, "hierarchy", "tables")
 WORDS = "null NaN true 1e308 1e-320 1e999 -1 1,000 3-Jan ⅓ Total A sep=;"
 TOKENS = [
     *(bytes([byte]) for byte in b",;\t|\n\r \"'[]{}:/-.=0129exX\0\xff\x1f"),
@@ -49,11 +58,13 @@ VALUES = [
     [[1]],
 ]
 OPTIONS = {
-    "scale": ["additive"],
+    "scale": ["additive", "signed"],
+    "reverse": ["true"],
+    "question": ["1", "2"],
     "reciprocity": ["strict", "upper", "lower", "any"],
     "layout": ["matrix", "pairs"],
     "decimal": ["comma", "point"],
-    "range": ["A1:C3", "B2:Z99"],
+    "range": ["A1:C3", "B2:Z99", "A1:E5,A7:Z99"],
     "encoding": ["cp1250", "utf-16"],
     "method": ["eigenvector"],
     "kind": ["samples", "diagonal", "matrix"],
@@ -130,8 +141,34 @@ TABLES = [text for text, _ in (test_tables.LAYOUTS | test_tables.MARGINS).values
 TABLES += [*CSV_EXAMPLES.values(), "4,3,2,5", ",0\nb,3\na,4", ",2019,2020\n2019,1,2\n2020,.5,1"]
 LISTS = [text for text in test_long_tables.SURVEYS.values() if isinstance(text, str)]
 LISTS += [test_long_tables.LINES, "a,b,value,confidence,judge,importance\nA,B,2,1,J,2\nB,C,3,2,K,1"]
+LISTS += [
+    "who,x_y,x_z,y_z,_id\nAnn,2,-3,4,1\nBo,1,2,3,2",
+    "who,X vs Y,by,Y vs Z,by\nAnn,A,2,Equal,\nBo,B,3,A,4",
+    "criterion,a,b,value\n,P,Q,2\nP,X,Y,3\nQ,X,Y,1/2",
+    ",level_0,level_1,0\n0,A,A,1\n1,A,B,2\n2,B,A,.5\n3,B,B,1",
+    test_worksheets.TICKS,
+]
+SCRIPTS = [json.dumps(body) for body in (test_scripts.SPLIT, test_scripts.RECORDS)]
+SCRIPTS += [json.dumps({"columns": ["a", "b", "value"], "data": test_scripts.LINES})]
+CELLS = [
+    None,
+    0,
+    1,
+    -3,
+    1e308,
+    5e-324,
+    "x",
+    "-",
+    "#DIV/0!",
+    "=1/B2",
+    "Cost",
+    "Total",
+    "C1",
+    "1,000",
+]
 BESIDE = [",A,B,C\nA,4,1,1\nB,1,3,1\nC,1,1,2", "4,1,1\n,3,1\n,,2", "A,1\nB,2\nC,3", "[1,2,3]", "{}"]
 BOOKS = [book(One=test_binary.ROWS, Two=[["a note"]]) for book in WORKBOOKS]
+BOOKS += [test_worksheets.edited(test_worksheets.LINES, lambda sheet: sheet.merge_cells("A2:A4"))]
 ARRAYS = [
     npy(array) for array in (test_binary.A, np.ones((2, 3, 3), ">i2"), ref.EXAMPLE_W, np.ones(3))
 ]
@@ -141,7 +178,7 @@ def file_case(seeds):
     def case(rng):
         seed = rng.choice(seeds)
         return (
-            rng.choice(MATRIX_ROUTES),
+            rng.choice(FILE_ROUTES),
             mutated(seed.encode() if isinstance(seed, str) else seed, rng),
             {},
         )
@@ -149,10 +186,22 @@ def file_case(seeds):
     return case
 
 
+def decision_case(rng):
+    """Files of several tables, with some of their cells changed."""
+    numbers = np.random.default_rng(rng.randrange(10**6))
+    titles = rng.choice([canvas.CRITERIA, None])
+    forms = [canvas.stacked(*canvas.Decision(numbers).blocks(titles)) for _ in range(3)]
+    rows = rng.choice([forms[0], canvas.side_by_side(*forms), test_scatter.scatter(numbers)[0]])
+    rows = [list(row) for row in rows if rng.random() > 0.02]
+    for row in rng.choices([row for row in rows if row], k=rng.choice([0, 1, 3, 20])):
+        row[rng.randrange(len(row))] = rng.choice([*CELLS, *row])
+    return rng.choice(["group", "hierarchy", "tables", "priorities"]), canvas.as_csv(rows), {}
+
+
 def workbook_case(rng):
     book = rng.choice(BOOKS)
     if not book.startswith(b"PK") or rng.random() < 0.2:
-        return rng.choice(MATRIX_ROUTES), mutated(book, rng), {}
+        return rng.choice(FILE_ROUTES), mutated(book, rng), {}
     # Mutating a member gets past the archive's checksums, to the reader within.
     names = [
         name
@@ -160,7 +209,7 @@ def workbook_case(rng):
         if "sheet" in name or "content" in name or "workbook" in name
     ]
     body = test_binary.rewritten(book, rng.choice(names), lambda xml: mutated(xml, rng))
-    return rng.choice(MATRIX_ROUTES), body, {}
+    return rng.choice(FILE_ROUTES), body, {}
 
 
 def form_case(rng):
@@ -182,6 +231,8 @@ READERS = {
     "extremes": extreme_case,
     "matrix tables": file_case(TABLES),
     "long tables": file_case(LISTS),
+    "decisions": decision_case,
+    "scripts": file_case(SCRIPTS),
     "npy": file_case(ARRAYS),
     "workbooks": workbook_case,
     "forms": form_case,

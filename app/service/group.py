@@ -43,7 +43,7 @@ def group(survey: Survey, options: GroupOptions, service: Service) -> Task[Group
         if len(survey.names) == 1:
             report.warn(
                 "single_judge",
-                "The panel has one judge. If there should be more, /v1/tables shows what was found.",
+                "The panel has one judge. If a file holds more, /v1/tables shows what was read.",
             )
         priorities = softmax(own)
         shares = panel.importance * panel.connected

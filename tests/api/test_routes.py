@@ -62,7 +62,7 @@ def test_errors_outside_the_routes(api):
         "unsupported_media_type", "priorities", "<a/>", headers={"Content-Type": "text/xml"}
     )
     api.refused("unsupported_media_type", "priorities", "1", headers={"Content-Encoding": "gzip"})
-    api.refused("unsupported_media_type", "hierarchy", "1,2\n0.5,1")
+    api.refused("unsupported_media_type", "basis", "1,2\n0.5,1")
 
 
 @pytest.mark.parametrize(

@@ -218,9 +218,8 @@ def test_faults_in_a_form(api):
         "not_symmetric", "priorities", files={"matrix": "1,2\n,1", "weights": "2,1\n0,2"}
     )
     assert (places_of(problem), problem["errors"][0]["file"]) == (["B1", "A2"], "weights")
-    assert (
-        '"matrix"' in api.refused("invalid_request", "priorities", files={"matrx": "1"})["detail"]
-    )
+    misspelt = {"matrx": "1", "weights": "1"}
+    assert '"matrix"' in api.refused("invalid_request", "priorities", files=misspelt)["detail"]
     api.refused("invalid_request", "priorities", files={"weights": "1"})
     api.refused("invalid_request", "priorities", files=[("matrix", "1"), ("matrix", "1")])
     for content_type in "multipart/form-data", "multipart/form-data; boundary=b":

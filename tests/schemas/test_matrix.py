@@ -139,7 +139,7 @@ def test_many_faults_are_not_echoed(api):
         ("invalid_request", "/comparisons", {"matrix": GOOD, "comparisons": []}),
         ("invalid_request", "/comparisons", {"comparisons": []}),
         ("invalid_request", "/labels/1", {"matrix": GOOD, "labels": ["a", "a"]}),
-        ("invalid_request", "/labels/0", {"matrix": GOOD, "labels": [1, 2]}),
+        ("invalid_request", "/labels/0", {"matrix": GOOD, "labels": [1.5, 2]}),
         ("size_mismatch", "/labels", {"matrix": GOOD, "labels": ["a"]}),
         ("size_mismatch", "/weights", {"matrix": GOOD, "weights": np.eye(3)}),
         ("size_mismatch", "/weights", {"matrix": GOOD, "weights": [1]}),

@@ -26,10 +26,12 @@ _BLOCK_CELLS = 1 << 16
 class Run:
     frame: Frame
     telling: int
+    score: int
+    """Its sound pairs less its clashing ones. Ties also run beside a true diagonal."""
 
 
 def runs(grid: Grid, nature: Nature) -> list[Run]:
-    """Return the runs, the most telling first. A faulty line ends one; `margins` goes on."""
+    """Return the runs, the best first. A faulty line ends one; `margins` goes on."""
     found, seen = [], np.zeros(grid.kinds.shape, bool)
     for row, column in _starts(grid, nature, seen):
         run = _follow(grid, nature, row, column)
@@ -37,7 +39,7 @@ def runs(grid: Grid, nature: Nature) -> list[Run]:
             found.append(run)
         if run.frame.size > 2:
             seen[run.frame.cells if run.frame.size >= _LARGE else run.frame.lines] = True
-    return sorted(found, key=lambda run: (-min(run.telling, 3), -run.frame.size))
+    return sorted(found, key=lambda run: (-run.score, -run.frame.size))
 
 
 def _starts(grid: Grid, nature: Nature, seen: Mask) -> Iterator[tuple[int, int]]:
@@ -63,7 +65,9 @@ def _starts(grid: Grid, nature: Nature, seen: Mask) -> Iterator[tuple[int, int]]
             are_ones = (values[:-1, :-1] == 1) & (values[1:, 1:] == 1)
             starts = unit[:-1, :-1] & unit[1:, 1:] & (given[0] | given[1] | are_ones)
         blank = kinds == Kind.EMPTY
-        starts |= blank[:-1, :-1] & blank[1:, 1:] & mirrored
+        held = (kinds == Kind.MARK) | (values == 0)
+        is_marked = (given[0] & held[1:, :-1]) | (given[1] & held[:-1, 1:])
+        starts |= blank[:-1, :-1] & blank[1:, 1:] & (mirrored | is_marked)
         for row in np.flatnonzero(starts.any(axis=1)).tolist():
             if count > _MOST_BY_CHANCE:  # a table of noughts and ones has a run in every cell
                 starts[row] &= mirrored[row] & (above[row] != below[row])
@@ -74,7 +78,7 @@ def _starts(grid: Grid, nature: Nature, seen: Mask) -> Iterator[tuple[int, int]]
 
 
 def _follow(grid: Grid, nature: Nature, row: int, column: int) -> Run:
-    diagonal, telling = [(row, column)], 0
+    diagonal, telling, score = [(row, column)], 0, 0
     first, unit = grid.kinds.item(row, column), grid.values.item(row, column)
     starts_well, is_symmetric = True, nature is Nature.SYMMETRIC
     rows, columns = [row], [column]
@@ -101,4 +105,5 @@ def _follow(grid: Grid, nature: Nature, row: int, column: int) -> Run:
         rows.append(row)
         columns.append(column)
         telling += pairs.telling
-    return Run(Frame(grid, (rows, columns)), telling)
+        score += pairs.telling + pairs.given - 3 * pairs.clashing - (not goes_on)
+    return Run(Frame(grid, (rows, columns)), telling, score)

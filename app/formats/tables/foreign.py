@@ -89,7 +89,8 @@ def fuzzy_cells(grid: Grid) -> Mask:
         starts = triples[:-1, :-3] & triples[1:, 3:]
         if not starts.any():
             continue
-        starts[1:] &= ~triples[:-2, :-3] & ~np.roll(triples, 3, axis=1)[:-2, :-3]
+        inside = np.isfinite(values[:-2, 1:-5]) & np.isfinite(values[1:-1, :-6])
+        starts[1:, 1:] &= ~inside  # among ties, a crisp matrix has such rows too
         for top, left in np.argwhere(starts)[:1000].tolist():
             n = 2
             while triples[top + n : top + n + 1, left + 3 * n : left + 3 * n + 1].any():

@@ -77,7 +77,8 @@ class Grid:
             padded = (line + _JOINT * (width - 1 - line.count(_JOINT)) for line in self._lines)
             texts = list(chain.from_iterable(line.split(_JOINT) for line in padded))
             read = {text: read_cell(text, self.notation) for text in set(texts)}
-            kinds.flat, values.flat = [read[t][0] for t in texts], [read[t][1] for t in texts]
+            kinds.ravel()[:] = [read[text][0] for text in texts]
+            values.ravel()[:] = [read[text][1] for text in texts]
             return kinds, values
         # The first row goes alone, since a header would send its whole batch down the slow path.
         step = max(1, _BATCH // width)

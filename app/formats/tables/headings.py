@@ -14,7 +14,8 @@ _PERSON = (
 )
 _ROLES = {
     "first": rf"{_ITEM}?(?:a|i|x|first|left|from|row|source){_ITEM}?|(?:{_ITEM}|var)1|level0",
-    "second": rf"{_ITEM}?(?:b|j|y|second|right|to|col|column|target){_ITEM}?|(?:{_ITEM}|var)2|level1",
+    "second": rf"{_ITEM}?(?:b|j|y|second|right|to|col(?:umn)?|target){_ITEM}?|(?:{_ITEM}|var)2"
+    "|level1",
     "winner": rf"(?:winner|better|preferred|moreimportant|greater|chosen){_ITEM}?",
     "loser": rf"(?:loser|worse|lesspreferred|lessimportant|lesser){_ITEM}?",
     "value": r"(?:log)?(?:value|val|ratio|judge?ment|score|rating|preference|intensity|rate)s?",

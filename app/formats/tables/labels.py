@@ -1,11 +1,10 @@
 """Finds a matrix's labels, and by its labels a matrix whose diagonal does not show."""
 
 from collections.abc import Iterator
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 import numpy as np
 
-from app.core.arrays import Mask
 from app.formats.tables.cells import Kind
 from app.formats.tables.frame import COLUMNS, ROWS, SAMPLE, Frame
 from app.formats.tables.grid import Grid
@@ -14,28 +13,46 @@ _REACH = 3  # a description or a column of weights may stand between labels and 
 _MOST_HEADERS = 2000
 
 
-def find_edges(frame: Frame) -> None:
-    """Take the nearest row and column that hold the same labels, or else the adjacent ones."""
+def find_edges(frame: Frame) -> bool:
+    """Take the nearest row and column that hold the same labels, and tell whether any do.
+
+    Failing that, take the adjacent ones.
+    """
     grid, rows, columns = frame.grid, frame.rows[:SAMPLE], frame.columns[:SAMPLE]
     stubs = grid.lines_before(COLUMNS, columns[0], rows[0], _REACH)
     headers = grid.lines_before(ROWS, rows[0], columns[0], _REACH)
-    frame.edges = [
-        next((stub for stub in stubs if any(grid.kinds.item(row, stub) for row in rows)), None),
-        next(iter(headers), None),
-    ]
-    most = 0
+    filled = (stub for stub in stubs if any(grid.kinds.item(row, stub) for row in rows))
+    frame.edges, most = [next(filled, None), next(iter(headers), None)], 0
     for stub in stubs:
         names = {grid.key(row, stub) for row in rows if grid.may_be_label(row, stub)}
+        is_worded = any(grid.kinds.item(row, stub) in (Kind.TEXT, Kind.SPOILED) for row in rows)
         for header in headers if names else ():
             # Rows may come in another order, so their labels may stand further along.
             beyond = range(columns[0], min(columns[-1] + SAMPLE, len(grid.columns)))
             heads = {grid.key(header, column) for column in beyond}
             corner = grid.key(header, columns[0] - 1)
             shift = corner in names and corner not in heads
-            if (shared := len(names & heads) + shift) > most:
+            shared = len(names & heads) + shift
+            if shared > most and (is_worded or _head_both(frame, stub, header, shift)):
                 most, frame.edges, frame.shift = shared, [stub, header], int(shift)
             if most == len(names) > 1:
-                return
+                return True
+    return most > 1
+
+
+def _head_both(frame: Frame, stub: int, header: int, shift: int) -> bool:
+    """Figures are labels if the same distinct ones head the rows and the columns.
+
+    A first row and column that are mistyped alike have a 1 in their corner, and labels do not.
+    """
+    grid, size = frame.grid, min(frame.size, SAMPLE)
+    names = [grid.key(row, stub) for row in frame.rows[:size]]
+    heads = [grid.key(header, column - shift) for column in frame.columns[:size]]
+    if names != heads or len(set(names)) < size:
+        return False
+    if shift:
+        return is_numbering([grid.values.item(row, stub) for row in frame.rows[:size]])
+    return grid.kinds.item(header, stub) != Kind.NUMBER or grid.values.item(header, stub) == 0
 
 
 def settle_edges(frame: Frame) -> None:
@@ -94,27 +111,25 @@ def is_numbering(values: list[float]) -> bool:
     """Tell whether numbers count from 0 or 1, or are distinct and too large for judgements."""
     if not all(value.is_integer() for value in values) or len(set(values)) < len(values):
         return False
-    return min(values) >= 10 or values in (
-        list(range(start, start + len(values))) for start in (0, 1)
-    )
+    counts = values[0] in (0, 1) and all(b - a == 1 for a, b in pairwise(values))
+    return counts or min(values) >= 10
 
 
-def labelled_squares(grid: Grid, taken: Mask) -> Iterator[Frame]:
-    """Yield the squares with the same labels on both sides, in any order.
+def labelled_squares(grid: Grid) -> Iterator[Frame]:
+    """Yield the squares with the same labels on both sides, and no run of ones to be found by.
 
-       A  B  C
+       A    B  C
     C  1/3
-    A     2
-    B        4
+    A       2
+    B          4
     """
-    kinds, values = grid.kinds, grid.values
-    if len(kinds) < 3:
-        return
+    kinds, values = grid.kinds[: _MOST_HEADERS + 2], grid.values[: _MOST_HEADERS + 2]
     worded = (kinds > Kind.EMPTY) & (kinds != Kind.NUMBER)
+    whole = (values >= 0) & (values == np.floor(values))
     corners = worded[:-2, 1:] & worded[1:-1, :-1]
-    corners |= (values[:-2, 1:] == values[1:-1, :-1]) & (kinds[:-2, :-1] != Kind.NUMBER)
-    corners &= (kinds[2:, :-1] > Kind.EMPTY) & ~taken[1:-1, 1:]
-    for header in np.flatnonzero(corners.any(axis=1))[:_MOST_HEADERS].tolist():
+    corners |= whole[:-2, 1:] & whole[1:-1, :-1] & (kinds[:-2, :-1] <= Kind.TEXT)
+    corners &= kinds[2:, :-1] > Kind.EMPTY
+    for header in np.flatnonzero(corners.any(axis=1)).tolist():
         for stub in np.flatnonzero(corners[header])[:SAMPLE].tolist():
             if frame := _square_at(grid, header, stub):
                 yield frame
@@ -131,6 +146,19 @@ def _square_at(grid: Grid, header: int, stub: int) -> Frame | None:
     places = list(takewhile(lambda at: at >= 0, below))
     if len(places) < 2:
         return None
-    left = max(min(places), stub + 1)
-    columns = range(left, min(left + len(places), len(grid.columns)))
-    return Frame(grid, (list(range(header + 1, header + 1 + len(places))), list(columns)))
+    shift = int(min(places) == stub)
+    left = min(places) + shift
+    rows = list(range(header + 1, header + 1 + len(places)))
+    columns = list(range(left, min(left + len(places), len(grid.columns))))
+    own = [
+        grid.values.item(row, at + shift)
+        for row, at in zip(rows[:SAMPLE], places, strict=False)
+        if at + shift < len(grid.columns)
+    ]
+    shows_ones = places == sorted(places) and own[:2] == [1, 1]
+    is_normalised = all(0 < value < 1 for value in own)
+    figures = sorted(grid.values.item(row, stub) for row in rows)
+    are_judgements = figures[-1] < np.inf and not is_numbering(figures)
+    if shows_ones or is_normalised or are_judgements or len(columns) < 2:
+        return None
+    return Frame(grid, (rows, columns), [stub, header], shift)

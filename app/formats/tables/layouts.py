@@ -86,8 +86,11 @@ class Page:
         outside = grid.kinds == Kind.NUMBER
         for table in tables:
             if table.matrix:
-                top, left, bottom, right = table.matrix.frame.bounds
-                outside[top : bottom + 1, left : right + 1] = False
+                frame = table.matrix.frame
+                (stub, header), (top, left, bottom, right) = frame.edges, frame.bounds
+                outside[frame.cells] = False
+                outside[top : bottom + 1, frame.columns[0] if stub is None else stub] = False
+                outside[frame.rows[0] if header is None else header, left : right + 1] = False
             else:
                 rows = self.sheet.rows_of(Area.of(table.place))
                 outside[(grid.rows >= rows.start) & (grid.rows < rows.stop)] = False

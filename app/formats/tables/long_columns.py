@@ -1,7 +1,7 @@
 """Recognises a long table, one comparison a line, and which column holds what."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
@@ -117,12 +117,7 @@ def _mostly_words(rows: list[_Row], *columns: int) -> bool:
 def _by_header(sheet: Sheet, header: _Row, data: list[_Row], *, forced: bool) -> Columns | None:
     roles = _roles(header)
     if header.is_stacked:
-        first, second, value = header.filled
-        is_indexed = not first or all(row.kind(0) is Kind.NUMBER for row in data)
-        if is_indexed and len({row.text(first) for row in data[:3]}) < len(data[:3]):
-            start, known = header.number + 1, {"named": True, "names_items": True}
-            return Columns(start, first, second, value, width=value + 1, is_stacked=True, **known)
-        return None
+        return _of_stack(header, data)
     names_items = {"first", "second"} <= roles.keys()
     if not names_items:
         taken = {roles.get(role) for role in ("value", "confidence", "judge", "importance")}
@@ -172,6 +167,15 @@ def _by_header(sheet: Sheet, header: _Row, data: list[_Row], *, forced: bool) ->
         names_items=names_items,
         unread=next((at for at in spare if at not in roles.values()), None),
     )
+
+
+def _of_stack(header: _Row, data: list[_Row]) -> Columns | None:
+    first, second, value = header.filled
+    is_indexed = not first or all(row.kind(0) is Kind.NUMBER for row in data)
+    if not is_indexed or len({row.text(first) for row in data[:3]}) == len(data[:3]):
+        return None
+    columns = Columns(header.number + 1, first, second, value, width=value + 1)
+    return replace(columns, named=True, names_items=True, is_stacked=True)
 
 
 def _roles(header: _Row) -> dict[str, int]:

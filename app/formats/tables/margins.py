@@ -26,13 +26,20 @@ def measure(frame: Frame, nature: Nature, owners: np.ndarray, own: int) -> None:
 
     `owners` numbers the cells of each run that is surely a matrix; `own` is this frame's number.
     """
-    if frame.is_square:
-        for lines in frame.lines:
-            del lines[max(2, len(lines) - _RETRIED) :]
-    growth = _Growth(frame, nature, owners, own)
+    growth, found = _Growth(frame, nature, owners, own), frame.size
+    is_run = frame.edges == [None, None]
+    if is_run and not find_edges(frame):
+        frame.edges = [None, None]
+    growth.note_labels()
     while growth.step(_BACK):
         pass
-    find_edges(frame)
+    is_labelled = frame.edges != [None, None]
+    for _ in range(min(_RETRIED, found - 2) if frame.is_square else 0):
+        names = {frame.name(axis, frame.lines[axis][-1]).casefold() for axis in (ROWS, COLUMNS)}
+        if len(names) == 1 or is_run:
+            del frame.rows[-1], frame.columns[-1]
+    if not is_labelled:
+        find_edges(frame)
     growth.note_labels()
     while growth.step(_ON):
         pass
@@ -49,6 +56,7 @@ class _Growth:
 
     def note_labels(self) -> None:
         for axis, labels in enumerate(self.labels):
+            labels.clear()
             labels.update(name.casefold() for name in self.frame.names(axis) if name)
 
     def step(self, way: int) -> bool:
@@ -56,21 +64,22 @@ class _Growth:
         frame = self.frame
         row, column = (self._line(axis, way) for axis in (ROWS, COLUMNS))
         lines = [line for line in (row, column) if line]
-        verdict = self._is_item(row, column, way) if row and column and frame.is_square else None
+        verdict = self._is_item(row, column) if row and column and frame.is_square else None
         if verdict is None:
             lines = [line for line in lines if self._belongs(line, way)]
         for line in lines if verdict is not False else ():
             frame.lines[line.axis].insert(len(frame.lines[line.axis]) if way == _ON else 0, line.at)
-            self.labels[line.axis].add(line.key)
+            self.labels[line.axis].update(filter(None, [line.key]))
         return bool(lines) and verdict is not False
 
     def _line(self, axis: int, way: int) -> "_Line | None":
         end = -1 if way == _ON else 0
         along, across = self.frame.lines[axis][end], self.frame.lines[1 - axis][end]
         at = self.grid.next_line(axis, along, across, way)
-        return _Line(self, axis, at) if 0 <= at < self.grid.kinds.shape[axis] else None
+        is_there = 0 <= at < self.grid.kinds.shape[axis] and at != self.frame.edges[1 - axis]
+        return _Line(self, axis, at) if is_there else None
 
-    def _is_item(self, row: "_Line", column: "_Line", way: int) -> bool | None:
+    def _is_item(self, row: "_Line", column: "_Line") -> bool | None:
         """Judge a row and a column together. None leaves each to be judged alone."""
         if row.is_wordy and column.is_wordy:
             return False
@@ -81,17 +90,17 @@ class _Growth:
             kind != Kind.NUMBER or value == grid.values.item(self._diagonal)
         )
         is_unit &= kind == Kind.EMPTY or self.nature.is_unit(kind, value)
-        if way == _BACK and _are_same_labels(row.values, column.values, kind, value):
-            return False
-        if row.key == column.key and row.key and row.key not in self.labels[ROWS]:
-            has_totals = self.nature is Nature.RATIOS or is_total(row.key)
-            return is_unit or not (has_totals and row.sums_up)
         pairs = Tally()
         for other in zip(column.across, row.across, strict=True):
             pairs.add(grid, self.nature, corner, other)
+        if row.key == column.key and row.key and row.key not in self.labels[ROWS]:
+            if self.nature is not Nature.RATIOS:
+                return is_unit or not (is_total(row.key) and row.sums_up)
+            return is_unit or value == 1 or not (pairs.clashing and row.sums_up)
         names_differ = row.key != column.key and not self.labels[ROWS].isdisjoint(self.labels[1])
         may_be_totals = names_differ or is_total(row.key)
-        if is_unit and pairs.mirrored == len(row.values) and not may_be_totals:
+        has_corner = is_unit or (kind != Kind.EMPTY and value != 100)  # weights may sum to 100
+        if has_corner and pairs.mirrored == len(row.values) and not may_be_totals:
             return not (row.is_apart and column.is_apart)
         if self._are_margins(row, column):
             return False
@@ -185,37 +194,51 @@ class _Line:
     def could_be_judgements(self, way: int) -> bool:
         count, size = len(self.given), len(self.values)
         if not count and Kind.AMBIGUOUS not in self.kinds:
-            return False
-        if way == _BACK and (2 * count <= size or (count == size and is_numbering(self.values))):
+            return self._is_empty_side(way)
+        if way == _BACK and (2 * count <= size or is_numbering(self.values)):
             return False  # a title's figure, or numbered labels
         if count == size > 4 and self.values[0] == 1 and is_numbering(self.values):
             return False
         is_remark = self.key or Kind.TEXT in self.kinds
-        if self.axis == ROWS and is_remark and count < min(size, 3):
-            # The last row of a lower triangle, cut short, would look the same.
-            if self._growth.is_filled(COLUMNS) or self._frame.edges[COLUMNS] is not None:
-                return False
+        # The last row of a lower triangle, cut short, would look like a remark.
+        top_row = self._frame.grid.kinds[self._frame.rows[0], self._frame.columns[1:SAMPLE]]
+        is_bounded = top_row.any() or self._frame.edges[COLUMNS] is not None
+        if self.axis == ROWS and is_remark and count < min(size, 3) and is_bounded:
+            return False
         # People choose from a scale, and formulas do not.
         is_computed = self._growth.is_on_scale and not _mostly_on_scale(self.given, 0.5)
         return not ((is_computed and (size > 2 or self.key)) or self.is_summary)
+
+    def _is_empty_side(self, way: int) -> bool:
+        """Tell a triangle's line that has lost its other half, by its label or its placeholders.
+
+           A    B  C
+        A  1    -  -
+        B  1/2  1  -
+        """
+        growth, is_labelled = self._growth, self._frame.edges[1 - self.axis] is not None
+        if growth.is_filled(self.axis if way == _ON else 1 - self.axis):
+            return False
+        if min(self.kinds) >= Kind.MARK and Kind.SPOILED not in self.kinds:
+            return self.key not in {"", "0"} or not growth.labels[self.axis]
+        is_note = self.axis == ROWS and way == _ON
+        has_any = growth.is_filled(ROWS) or growth.is_filled(COLUMNS)
+        return bool(self.key) and is_labelled and has_any and not (any(self.kinds) or is_note)
 
     @cached_property
     def sums_up(self) -> bool:
         """Whether its numbers are the frame's sums, means or priorities."""
         if len(self.given) < len(self.values) or not self._frame.is_square:
             return False
+        is_plain = self.axis == ROWS or not self.key or not self._growth.is_filled(ROWS)
+        if is_plain and set(self.values) == {1}:
+            return False  # ties are their own means
         values = self._frame.grid.values
         matrix = values[np.ix_(*self._frame.lines)]
+        matrix[np.isinf(matrix)] = np.nan
         if self.axis == ROWS:
             return _summarises(values[self.at, self._frame.columns], matrix, self._growth.nature)
         return _summarises(values[self._frame.rows, self.at], matrix.T, self._growth.nature)
-
-
-def _are_same_labels(above: list[float], before: list[float], kind: int, corner: float) -> bool:
-    """Tell years or ids that head both rows and columns; R puts the first in the corner."""
-    if above == before:
-        return kind != Kind.NUMBER or corner == 0
-    return [corner, *above[:-1]] == before and is_numbering(before)
 
 
 def _mostly_on_scale(values: list[float], share: float) -> bool:

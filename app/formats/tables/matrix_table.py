@@ -44,7 +44,8 @@ class MatrixTable:
     @property
     def is_unmistakable(self) -> bool:
         """Whether it is a matrix even under headings that would do for a list or a survey."""
-        is_flawless = self.frame.is_square and not self.pairs.clashing and self.pairs.telling > 1
+        is_telling = self.pairs.telling > 1 or self.pairs.one_sided > 2
+        is_flawless = self.frame.is_square and not self.pairs.clashing and is_telling
         return self.standing > Standing.DOUBTFUL and (self.has_same_labels or is_flawless)
 
     @property

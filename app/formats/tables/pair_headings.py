@@ -69,7 +69,7 @@ def is_chained(pairs: list[Asked]) -> bool:
 
 
 def _paired_by_design(header: dict[int, str], joint: re.Pattern[str]) -> dict[int, Asked]:
-    """Split headings where that makes a design: a_b, a_c and b_c do, start_date and end_date not."""
+    """Split headings where that gives a design, as a_b, a_c, b_c do and start_date does not."""
     splits = {
         at: [
             (text[: m.start()], text[m.end() :]) for m in islice(joint.finditer(text), _MOST_SPLITS)

@@ -79,8 +79,14 @@ class Contents:
         """Refuse a file with no table. A lone number is a matrix only if it is all there is."""
         if self.standing is Standing.FOREIGN:
             self.tables[0].read(Report())
-        is_figure = len(self.tables) == 1 and self.tables[0].size == 1
-        if not self.tables or (is_figure and self.first_number_outside()):
+        matrix = self.tables[0].matrix if len(self.tables) == 1 else None
+        is_stray = False
+        if matrix and self.tables[0].size == 1:
+            kinds = matrix.frame.grid.kinds
+            is_stray = (
+                max(kinds.shape) > 2 or Kind.MARK in kinds or bool(self.first_number_outside())
+            )
+        if not self.tables or is_stray:
             raise RefusalError(
                 "invalid_request",
                 "The file holds no table of numbers, or none within `range`. Send a square "

@@ -41,24 +41,18 @@ def find_matrices(grid: Grid, nature: Nature, excluded: Mask) -> list[MatrixTabl
             matrix.core = None if frame.is_square else MatrixTable(core, nature, False)
             (tried if matrix.standing is Standing.DOUBTFUL else taken)[frame.cells] = True
 
-    doubts = 0
+    # Where rows are out of order, a run of ones would find only a part.
+    for frame in labelled_squares(grid):
+        if not taken[frame.cells].any():
+            consider(frame, int(owners[frame.cells].max()), 0)
+    doubts, tried[...] = 0, False
     for number, run in enumerate(candidates, 1):
         start, count = (run.frame.rows[0], run.frame.columns[0]), len(found)
         is_tried = tried[start] or doubts > _MOST_DOUBTFUL
         if not taken[run.frame.cells].any() and (owners[start] == number or not is_tried):
             consider(run.frame, number, run.telling)
             doubts += len(found) == count or found[-1].standing is Standing.DOUBTFUL
-    for frame in labelled_squares(grid, taken):
-        if not taken[frame.cells].any() and _has_own_cells(frame):
-            consider(frame, 0, 0)
     return sorted(found, key=lambda matrix: (matrix.frame.rows[0], matrix.frame.columns[0]))
-
-
-def _has_own_cells(frame: Frame) -> bool:
-    """Tell cheaply that a labelled square is no normalised copy, which has no blank, 0 or 1."""
-    values = frame.grid.values[frame.cells][:SAMPLE]
-    is_share = (values > 0) & (values < 1)
-    return not is_share.all()
 
 
 def _judged(frame: Frame, nature: Nature, telling: int) -> MatrixTable:
@@ -68,7 +62,8 @@ def _judged(frame: Frame, nature: Nature, telling: int) -> MatrixTable:
     matrix.pairs = tally_of(frame.grid, nature, diagonal)
     matrix.standing = _standing(matrix, diagonal[:SAMPLE], matrix.pairs)
     lacks_a_line = abs(len(frame.rows) - len(frame.columns)) == 1 and nature is not Nature.SYMMETRIC
-    if matrix.standing is Standing.DOUBTFUL and telling >= (1 if lacks_a_line else _BEYOND_CHANCE):
+    enough = 1 if lacks_a_line and (frame.grid.values[frame.cells] == 1).any() else _BEYOND_CHANCE
+    if matrix.standing is Standing.DOUBTFUL and telling >= enough:
         matrix.standing = Standing.SURE  # a faulty matrix is to be refused, not overlooked
     return matrix
 
@@ -97,8 +92,9 @@ def _standing(matrix: MatrixTable, diagonal: list[tuple[int, int]], pairs: Tally
         )
     elif pairs.is_mostly_sound:
         is_full = 4 * pairs.given > len(cells) * (len(cells) - 1)
-        is_sure = pairs.telling > 0 or (
-            frame.size > 2 and is_full and (ones > 1 or _stands_alone(frame))
+        is_strong = frame.size > 2 and (pairs.telling > 1 or (is_full and ones > 1))
+        is_sure = is_strong or (
+            (pairs.telling > 0 or frame.size > 2) and is_full and _stands_alone(frame)
         )
     else:
         is_sure = False
@@ -124,7 +120,7 @@ def _is_blank(matrix: MatrixTable) -> bool:
     if not (given == 1).all():
         return False
     is_preset = len(values) >= _LONG_FORM and counted_from(matrix.labels or []) == 0
-    return is_preset or len(given) <= np.count_nonzero(np.isinf(values)) / 2
+    return is_preset or 2 * len(given) <= int(np.isinf(values).sum())
 
 
 def _is_another_table(matrix: MatrixTable, pairs: Tally) -> bool:
@@ -147,7 +143,7 @@ def _is_another_table(matrix: MatrixTable, pairs: Tally) -> bool:
 
 
 def largest_block(grid: Grid, nature: Nature) -> MatrixTable | None:
-    """Return the largest rectangle of values. Where nothing else is found, it says what is wrong."""
+    """Return the largest rectangle of values, to say what is wrong where nothing is found."""
     valued = grid.kinds >= Kind.NUMBER
     if not valued.any():
         return None

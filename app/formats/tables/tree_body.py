@@ -143,5 +143,5 @@ class _Writer:
         self._report.warn(
             "pooled_judges",
             f"{listed(tables)} were pooled as judges of one question. If they answer different "
-            "ones, write each one's criterion in its corner cell, and add a matrix of the criteria.",
+            "ones, write each one's criterion in its corner cell, and add a matrix of criteria.",
         )

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from functools import lru_cache
-from os.path import commonprefix
 
 Words = tuple[str, ...]
 
@@ -50,7 +49,8 @@ def likeness(caption: Words, label: Words) -> float:
 
 
 def _share_a_stem(one: str, other: str) -> bool:
-    common, (shorter, longer) = len(commonprefix([one, other])), sorted((len(one), len(other)))
+    shorter, longer = sorted((len(one), len(other)))
+    common = next((at for at in range(shorter) if one[at] != other[at]), shorter)
     return one == other or common >= max(3, longer - 2) or common == shorter >= 4
 
 

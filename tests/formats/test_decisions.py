@@ -1,0 +1,218 @@
+"""A whole tree of criteria from one file."""
+
+import numpy as np
+import pytest
+
+from tests.client import places_of, warnings_of
+from tests.files import WORKBOOKS, xlsx
+from tests.formats.canvas import (
+    CRITERIA,
+    OPTIONS,
+    Decision,
+    as_csv,
+    decided,
+    judged,
+    labelled,
+    priorities,
+    side_by_side,
+    stacked,
+    with_workings,
+)
+from tests.reference import close
+
+
+def check(api, body, expected, warnings=(), labels=OPTIONS):
+    """The file gives the answer, and so does the JSON that /v1/tables makes of it."""
+    reply = api.ok("hierarchy", body)
+    assert reply["labels"] == labels
+    close(reply["priorities"], expected)
+    assert set(warnings_of(reply)) - {"ignored_cells"} == set(warnings)
+    again = api.ok("hierarchy", api.ok("tables", body)["hierarchy"])
+    assert again["labels"] == labels
+    close(again["priorities"], expected)
+    return {warning["code"]: warning["detail"] for warning in reply["warnings"]}
+
+
+@pytest.mark.parametrize("book", WORKBOOKS)
+@pytest.mark.parametrize("arrange", [stacked, side_by_side])
+def test_corners_name_the_criteria_in_any_order(api, rng, book, arrange):
+    decision = Decision(rng)
+    top, *below = decision.blocks(corners=[c.upper() for c in CRITERIA], draw=with_workings)
+    check(api, book(S=arrange(below[2], top, below[0], below[1])), decided(decision))
+
+
+@pytest.mark.parametrize(
+    ("criteria", "titles"),
+    [
+        (["Cost", "Cost of repair", "Repair"], ["By cost", "By cost of repair", "By repair"]),
+        (["C1", "C10", "C11"], ["Table for C1", "Table for C10", "Table for C11"]),
+        (["A", "B", "C"], ["Under criterion A", "a look at B", "a look at C"]),
+        (["价格", "质量", "交货期"], ["关于价格的比较", "关于质量的比较", "关于交货期的比较"]),
+        (["Coût", "Qualité", "Délai"], ["matrice COUT", "matrice_qualite", "matriceDelai"]),
+        (["К1", "К2", "К3"], ["по K1", "по K2", "по K3"]),
+        (["Supplier", "Age", "Fee"], [f"Supplier by {c}" for c in ("Supplier", "Age", "Fee")]),
+        (["Cost (C1)", "Time (C2)", "Risk (C3)"], ["Cost", "C2", "On risk"]),
+    ],
+)
+def test_titles_in_any_language(api, rng, criteria, titles):
+    decision = Decision(rng, criteria)
+    top, *below = decision.blocks(titles)
+    check(api, as_csv(stacked(top, *below[::-1])), decided(decision))
+
+
+def test_sheets_name_the_criteria(api, rng):
+    decision = Decision(rng)
+    top, cost, quality, delivery = decision.blocks()
+    check(api, xlsx(Delivery=delivery, Main=top, cost=cost, Quality=quality), decided(decision))
+
+
+@pytest.mark.parametrize("line", ["{0}|{1}", "{1}|{0}", "{0} = {1}", "{1} ({0})"])
+@pytest.mark.parametrize("codes", [["C1", "C2", "C3"], ["1", "2", "3"]])
+def test_a_legend_of_codes(api, rng, line, codes):
+    decision = Decision(rng, codes)
+    legend = [line.format(*pair).split("|") for pair in zip(codes, CRITERIA, strict=True)]
+    top, *below = decision.blocks([f"With respect to {name}" for name in CRITERIA])
+    check(api, xlsx(Key=legend, Work=stacked(top, *below[::-1])), decided(decision))
+
+
+def test_a_corner_that_was_copied_with_its_table_yields_to_the_title(api, rng):
+    decision = Decision(rng)
+    top, *below = decision.blocks(CRITERIA, corners=["Cost"] * 3)
+    check(api, as_csv(stacked(top, *below[::-1])), decided(decision))
+
+
+def test_captions_under_their_tables(api, rng):
+    decision = Decision(rng)
+    top, *below = decision.blocks()
+    captioned = [[*block, [f"Above: {c}"]] for block, c in zip(below, CRITERIA, strict=True)]
+    check(api, as_csv(stacked(top, *captioned[::-1])), decided(decision))
+
+
+def test_what_is_guessed_is_said(api, rng):
+    decision = Decision(rng)
+    said = check(api, as_csv(stacked(*decision.blocks())), decided(decision), ["assumed_placing"])
+    assert 'A7:E11 under "Cost"' in said["assumed_placing"]
+    decision = Decision(rng, ["Цена", "Качество", "Скорость"])
+    top, *below = decision.blocks(["По цене", "По качеству", "По скорости"])
+    check(api, as_csv(stacked(top, *below[::-1])), decided(decision), ["assumed_placing"])
+
+
+def test_bare_matrices_on_sheets(api, rng):
+    decision = Decision(rng, options=list("xyz"))
+    sheets = {name: A.tolist() for name, A in zip("PQR", decision.below, strict=True)}
+    body = xlsx(Goal=decision.top.tolist(), **sheets)
+    check(api, body, decided(decision), ["assumed_placing"], list("123"))
+
+
+@pytest.mark.parametrize("titles", [CRITERIA, None])
+@pytest.mark.parametrize("arrangement", ["sheets", "across", "down"])
+def test_a_repeated_tree_is_a_panel(api, rng, titles, arrangement):
+    first, second = Decision(rng), Decision(rng)
+    panel = first, second, first  # two judges agree, and both count
+    forms = [[[f"Expert {k}"], *stacked(*d.blocks(titles))] for k, d in enumerate(panel, 1)]
+    body = {
+        "sheets": xlsx(**{name: form[1:] for name, form in zip("PQR", forms, strict=True)}),
+        "across": xlsx(S=side_by_side(*forms)),
+        "down": as_csv(stacked(*forms)),
+    }[arrangement]
+    check(api, body, decided(*panel), [] if titles else ["assumed_placing"])
+
+
+def test_equal_matrices_under_different_criteria_are_no_copies(api, rng):
+    decision = Decision(rng)
+    decision.below[2] = decision.below[0]
+    check(api, as_csv(stacked(*decision.blocks(CRITERIA))), decided(decision))
+    check(api, as_csv(stacked(*decision.blocks())), decided(decision), ["assumed_placing"])
+
+
+def test_three_levels_with_paths_as_titles(api, rng):
+    goal, cost, risk = (judged(rng, 2) for _ in range(3))
+    below = [judged(rng, 4) for _ in range(4)]
+    paths = ["Cost > Now", "Cost > Later", "Risk > Now", "Risk > Later"]
+    blocks = [labelled(goal, ["Cost", "Risk"])]
+    blocks += [labelled(cost, ["Now", "Later"], "Cost"), labelled(risk, ["Now", "Later"], "Risk")]
+    blocks += [labelled(A, OPTIONS, path) for A, path in zip(below, paths, strict=True)][::-1]
+    shares = np.concatenate(priorities(goal)[:, None] * [priorities(cost), priorities(risk)])
+    check(api, as_csv(stacked(*blocks)), shares @ np.array(list(map(priorities, below))))
+
+
+def test_labels_that_differ_in_case_or_form_are_one_alternative(api, rng):
+    decision = Decision(rng, options=["Café", "Bar"])
+    top, cost, *_ = decision.blocks(CRITERIA)
+    quality = labelled(decision.below[1], ["CAFÉ", " bar"], "Quality")
+    delivery = labelled(decision.below[2][::-1, ::-1], ["Ｂar", "Cafe\u0301"], "Delivery")
+    check(
+        api, xlsx(S=stacked(top, cost, quality, delivery)), decided(decision), [], ["Café", "Bar"]
+    )
+
+
+@pytest.mark.parametrize("heading", ["criterion", "alatt"])
+def test_a_long_table_with_a_column_of_criteria(api, rng, heading):
+    panel = Decision(rng), Decision(rng)
+    rows = [["judge", heading, "a", "b", "value"]]
+    for name, d in zip("PQ", panel, strict=True):
+        parts = [(None, CRITERIA, d.top), *zip(CRITERIA, [OPTIONS] * 3, d.below, strict=True)]
+        for criterion, items, A in parts:
+            pairs = np.transpose(np.triu_indices(len(A), 1))
+            rows += [[name, criterion, items[i], items[j], A[i, j]] for i, j in pairs]
+    check(api, as_csv(rows), decided(*panel))
+
+
+def test_a_survey_whose_headings_name_the_criteria(api):
+    text = "who,Cost vs Fun,Cost [X vs Y],Cost [Y vs Z],Fun [X vs Y],Fun [Y vs Z]\nAnn,3,2,2,1,1"
+    check(api, text, np.array([4, 2, 1]) / 7 * 0.75 + 0.25 / 3, labels=list("XYZ"))
+
+
+def test_what_cannot_be_placed_is_named(api, rng):
+    decision = Decision(rng)
+    stray = labelled(judged(rng, 2), ["Tea", "Milk"], "Example")
+    body = as_csv(stacked(*decision.blocks(CRITERIA), stray))
+    said = check(api, body, decided(decision), ["unplaced_tables"])
+    assert '"Example" in A31:C33' in said["unplaced_tables"]
+
+    body = as_csv(stacked(*decision.blocks(["Cost", "Foo", "Bar"]), stray))
+    problem = api.refused("ambiguous_table", "hierarchy", body)
+    assert {"A16:E20", "A24:E28", "A31:C33"} == set(places_of(problem))
+    assert api.ok("tables", body)["hierarchy"] is None
+
+
+def test_a_criterion_without_a_table_is_noticed(api, rng):
+    reply = api.ok("hierarchy", as_csv(stacked(*Decision(rng).blocks(CRITERIA)[:3])))
+    assert warnings_of(reply) == ["childless_criterion"]
+    assert '"Delivery"' in reply["warnings"][0]["detail"]
+
+
+def test_a_slip_is_refused_with_its_cells(api, rng):
+    decision = Decision(rng)
+    decision.below[1][0, 2] *= 2
+    body = xlsx(S=stacked(*decision.blocks(CRITERIA)))
+    assert places_of(api.refused("not_reciprocal", "hierarchy", body)) == ["D17", "B19"]
+    tables = api.ok("tables", body)["tables"]
+    assert [t["problem"] and t["problem"]["code"] for t in tables] == [
+        None,
+        None,
+        "not_reciprocal",
+        None,
+    ]
+    close(tables[2]["matrix"], decision.below[1])
+
+
+@pytest.mark.parametrize("filler", ["zeros", "ones", "errors", "named"])
+def test_the_unused_part_of_a_form_is_no_item(api, rng, filler):
+    A = judged(rng, 3)
+    form = np.full((6, 6), {"zeros": 0, "errors": None}.get(filler, 1), object)
+    form[:3, :3] = A
+    if filler == "errors":
+        form[3:] = np.where(np.tri(6, k=-1)[3:], "#DIV/0!", None)
+        np.fill_diagonal(form, 1)
+    unused = [f"Item {k}" for k in (4, 5, 6)] if filler == "named" else [None] * 3
+    check(api, xlsx(S=labelled(form, CRITERIA + unused)), priorities(A), labels=CRITERIA)
+
+
+def test_limits_hold_for_a_tree_in_a_file(fresh, rng):
+    body = as_csv(stacked(*Decision(rng).blocks(CRITERIA)))
+    for route in "hierarchy", "tables":
+        for limit in "max_hierarchy_depth", "max_hierarchy_nodes", "max_judges":
+            problem = fresh(**{limit: 1}).refused("too_large", route, body)
+            assert limit.upper() in problem["detail"]
+    fresh(max_reply_numbers=50).refused("too_large", "tables", body)

@@ -1,0 +1,149 @@
+"""Panels from matrices that stand anywhere, and from the exports of survey tools."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from tests import reference as ref
+from tests.client import places_of, warnings_of
+from tests.files import xlsx
+from tests.formats.canvas import (
+    OPTIONS,
+    as_csv,
+    judged,
+    labelled,
+    priorities,
+    side_by_side,
+    stacked,
+)
+from tests.reference import close
+
+ANN, BO = ref.reciprocal([2, 3, 1]), ref.reciprocal([1 / 5, 7, 1 / 2])
+ITEMS = ["house_size", "price", "area"]
+PAIRS = list(combinations(range(3), 2))
+
+
+def names_of(reply):
+    return [judge["name"] for judge in reply["judges"]]
+
+
+@pytest.mark.parametrize("arrange", [stacked, side_by_side])
+def test_matrices_with_the_same_labels_are_pooled(api, rng, arrange):
+    A, B = judged(rng, 4), judged(rng, 4)
+    blocks = [
+        [["Ann"], *labelled(A, OPTIONS)],
+        [["Bo"], *labelled(B[::-1, ::-1], OPTIONS[::-1])],
+        [["Cy"], *labelled(A, OPTIONS)],
+        [["Di"], *labelled(np.where(np.eye(4), 1, None), OPTIONS)],
+    ]
+    reply = api.ok("group", as_csv(arrange(*blocks)))
+    close(reply["priorities"], priorities(A, B, A))
+    assert names_of(reply) == ["Ann", "Bo", "Cy"]
+    assert '"Di"' in reply["warnings"][0]["detail"]
+
+
+def test_bare_matrices_with_no_gap_between(api, rng):
+    panel = [judged(rng, 4) for _ in range(5)]
+    close(api.ok("group", as_csv(np.vstack(panel)))["priorities"], priorities(*panel))
+
+
+def test_a_judge_with_a_misspelt_label_is_not_left_out(api, rng):
+    odd = labelled(judged(rng, 4), [*OPTIONS[:3], "Dina"])
+    body = xlsx(Ann=labelled(judged(rng, 4), OPTIONS), Bo=odd)
+    assert '"Dina"' in api.refused("label_mismatch", "group", body)["detail"]
+
+
+def test_a_single_judge_is_noticed(api):
+    assert warnings_of(api.ok("group", as_csv(ANN))) == ["single_judge"]
+
+
+@pytest.mark.parametrize("mean", ["geometric", "arithmetic"])
+def test_a_judge_who_is_the_mean_of_the_others(api, rng, mean):
+    panel = [judged(rng, 4) for _ in range(3)]
+    M = np.exp(np.log(panel).mean(axis=0)) if mean == "geometric" else np.mean(panel, axis=0)
+    sheets = {name: labelled(A, OPTIONS) for name, A in zip("PQRS", [*panel, M], strict=True)}
+    reply = api.ok("group", xlsx(**sheets))
+    close(reply["priorities"], priorities(*panel))
+    assert (names_of(reply), warnings_of(reply)) == (list("PQR"), ["mean_judge"])
+
+    judges = [{"matrix": A} for A in (*panel, np.triu(M))]
+    (warning,) = api.ok("group", {"judges": judges})["warnings"]
+    assert (warning["code"], '"4"' in warning["detail"]) == ("mean_judge", True)
+    assert api.ok("group", {"judges": judges[:1] * 3})["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "{a}_{b}",
+        "q-{a}-to-{b}",
+        "Q{k}_{a}_{b}",
+        "{a}.{b}",
+        "ahp/{a}-{b}/value",
+        "{k}. Which matters more, {a} or {b}?",
+        "{a} x {b}",
+    ],
+)
+def test_pairs_among_metadata(api, heading):
+    asked = [heading.format(a=ITEMS[i], b=ITEMS[j], k=k) for k, (i, j) in enumerate(PAIRS, 1)]
+    rows = [["start_date", "end_date", "who", *asked, "start_time", "end_time", "_index"]]
+    for name, A in ("Ann", ANN), ("Bo", BO):
+        rows.append(["2024-03-01", "2024-03-02", name, *(A[pair] for pair in PAIRS), 9, 10, 1])
+    reply = api.ok("group", as_csv(rows))
+    assert (reply["labels"], names_of(reply)) == (ITEMS, ["Ann", "Bo"])
+    close(reply["priorities"], priorities(ANN, BO))
+
+
+@pytest.mark.parametrize(
+    ("which", "how_much", "sides"),
+    [
+        ("{a} vs {b}", "By how much?", None),
+        ("Which is better: {a} or {b}?", "How much?", None),
+        ("Q{k}a", "Q{k}b", None),
+        ("side_{a}-to-{b}", "size_{a}-to-{b}", ("first_item", "second_item")),
+        ("{a} vs {b} (which)", "{a} vs {b} (how much)", ("A", "B")),
+        ("{k}_{a}_{b}", "{k}_amount", (1, 2)),
+    ],
+)
+def test_a_pair_asked_as_two_columns(api, which, how_much, sides):
+    rows = [["name", "sex", "age"], ["Ann", "F", 30], ["Bo", "M", 40], ["Cy", "F", 50]]
+    panel = ANN, BO, ref.reciprocal([4, 1 / 2, 3])
+    for k, (i, j) in enumerate(PAIRS, 1):
+        rows[0] += [text.format(a=ITEMS[i], b=ITEMS[j], k=k) for text in (which, how_much)]
+        for row, A in zip(rows[1:], panel, strict=True):
+            side = (sides or (ITEMS[i], ITEMS[j]))[int(A[i, j] < 1)]
+            is_tie = A[i, j] == 1 and sides != (1, 2)
+            row += ["Equal", None] if is_tie else [side, max(A[i, j], A[j, i])]
+    reply = api.ok("group", as_csv(rows))
+    shares = dict(zip(reply["labels"], reply["priorities"], strict=True))
+    close([shares.pop(item) for item in ITEMS], priorities(*panel))
+    assert not shares
+
+
+@pytest.mark.parametrize(("answer", "cell"), [("maybe,3", "E2"), ("B,", "E2"), ("Equal,5", "E2")])
+def test_a_side_and_an_amount_must_agree(api, answer, cell):
+    text = f"who,X vs Y,by,Y vs Z,by\nAnn,A,2,{answer}\nBo,B,3,A,4"
+    assert places_of(api.refused("invalid_entry", "group", text)) == [cell]
+
+
+def test_the_signed_scale_and_its_reverse(api):
+    text = "x_y,x_z,y_z\n2,-3,-4\n2,-3,-4"
+    A = ref.reciprocal([2, 1 / 3, 1 / 4])
+    close(api.ok("group", text, scale="signed")["matrix"], A)
+    close(api.ok("group", text, scale="signed", reverse=True)["matrix"], A.T)
+    signed = {"matrix": np.where(A < 1, -1 / A, A)}
+    close(api.ok("priorities", signed, scale="signed")["priorities"], priorities(A))
+    close(api.ok("tables", signed, scale="signed", reverse=True)["hierarchy"]["matrix"], A.T)
+    assert "scale=additive" not in api.refused("invalid_entry", "group", text)["detail"]
+    api.refused("invalid_entry", "priorities", "A,B,-0.5", scale="signed")
+
+
+@pytest.mark.parametrize("reciprocity", ["rounded", "any"])
+def test_reverse_is_the_transpose(api, rng, reciprocity):
+    A = np.exp(ref.random_skew(rng, 4)) * (1 + 0.3 * np.tri(4, k=-1) * (reciprocity == "any"))
+    W, options = ref.random_weights(rng, 4), {"reciprocity": reciprocity}
+    expected = api.ok("factorization", {"matrix": A.T, "weights": W}, **options)
+    reply = api.ok("factorization", {"matrix": A, "weights": W}, reverse=True, **options)
+    for field in "scores", "inconsistent":
+        close(reply[field], expected[field])
