@@ -170,9 +170,9 @@ def test_what_cannot_be_placed_is_named(api, rng):
     said = check(api, body, decided(decision), ["unplaced_tables"])
     assert '"Example" in A31:C33' in said["unplaced_tables"]
 
-    body = as_csv(stacked(*decision.blocks(["Cost", "Foo", "Bar"]), stray))
+    body = as_csv(stacked(*decision.blocks(["Cost", "Foo", "Bar"])[:3], stray))
     problem = api.refused("ambiguous_table", "hierarchy", body)
-    assert {"A16:E20", "A24:E28", "A31:C33"} == set(places_of(problem))
+    assert {"A16:E20", "A23:C25"} == set(places_of(problem))
     assert api.ok("tables", body)["hierarchy"] is None
 
 

@@ -10,7 +10,7 @@ from app.formats.tables.kinds import is_anonymous, keys_of
 from app.formats.tables.matrix_table import MatrixTable
 from app.formats.tables.nature import Nature
 from app.formats.tables.table import Table
-from app.formats.tables.words import is_generic, series_of, words_of
+from app.formats.tables.words import is_generic, series_of
 
 _KEYED_LINES = 6
 _MOST_RIVALS = 8
@@ -23,14 +23,17 @@ def without_copies(tables: list[Table]) -> list[Table]:
     tables = _without_framed_copies(tables, twins)
     if not any(len(group) > 1 for group in twins):
         return tables
-    singles = {_kind(group[0]) for group in twins if len(group) == 1}
+    repeats = defaultdict(set)
+    for group in twins:
+        for kind, count in Counter(map(_kind, group)).items():
+            repeats[kind].add(count)
     titles = Counter(title for group in twins for title in {table.title for table in group})
     copies = set()
     for group in twins:
         kept: list[Table] = []
         for table in sorted(group, key=_poverty):
-            is_peer = _kind(table) in singles or _has_own_title(table, titles)
-            rivals = (each for each in kept[-_MOST_RIVALS:] if _is_copy(table, each, is_peer))
+            has_peers, own_title = len(repeats[_kind(table)]) > 1, titles[table.title] == 1
+            rivals = (t for t in kept[-_MOST_RIVALS:] if _is_copy(table, t, has_peers, own_title))
             if original := next(rivals, None):
                 original.criterion = original.criterion or table.criterion
                 original.copies.append(table)
@@ -72,34 +75,33 @@ def have_same_items(one: Table, other: Table) -> bool:
     return bool(set.intersection(*sides) - {()})
 
 
-def _is_copy(table: Table, original: Table, is_peer: bool) -> bool:
+def _is_copy(table: Table, original: Table, has_peers: bool, own_title: bool) -> bool:
+    """Judge two equal matrices.
+
+    `has_peers` says that like matrices are not all repeated as often, which copies would be;
+    `own_title` that no matrix with other judgements has this one's title.
+    """
     if not have_same_items(table, original):
         return False
     if table.criterion and original.criterion and table.criterion != original.criterion:
         return False
-    if _are_in_series(table, original):
+    if _are_in_series(table.names, original.names):
         return False
     if _look(table) != _look(original):
         return True
     # Forms that were filled in alike look alike: on another sheet, or among others that differ.
     if table.place.sheet != original.place.sheet and table.place.cell == original.place.cell:
         return False
-    is_titled_again = table.title and (table.title, table.lane) == (original.title, original.lane)
-    says_so = any(map(says_copy, set(table.names) - set(original.names)))
-    return says_so or not is_peer or bool(is_titled_again)
+    if any(map(says_copy, set(table.names) - set(original.names))):
+        return True
+    is_named_apart = own_title and len({table.title, original.title} - {None}) == 2
+    return not (has_peers or is_named_apart or _are_in_series([table.heading], [original.heading]))
 
 
-def _has_own_title(table: Table, titles: Counter[str | None]) -> bool:
-    return bool(table.title) and titles[table.title] == 1 and bool(words_of(table.title or ""))
-
-
-def _are_in_series(one: Table, other: Table) -> bool:
-    """Tell "Expert 1" and "Expert 2", on a title, a sheet or the head of a column of tables."""
-    for names in (one.names, other.names), ([one.heading], [other.heading]):
-        mine, theirs = (dict(filter(None, map(series_of, reversed(each)))) for each in names)
-        if any(mine[s] != theirs[s] and not is_generic(s) for s in mine.keys() & theirs.keys()):
-            return True
-    return False
+def _are_in_series(one: list[str], other: list[str]) -> bool:
+    """Tell "Expert 1" and "Expert 2" among the names of two tables."""
+    mine, theirs = (dict(filter(None, map(series_of, reversed(names)))) for names in (one, other))
+    return any(mine[s] != theirs[s] and not is_generic(s) for s in mine.keys() & theirs.keys())
 
 
 def _kind(table: Table) -> tuple[object, ...]:

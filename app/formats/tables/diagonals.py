@@ -98,6 +98,11 @@ def _follow(grid: Grid, nature: Nature, row: int, column: int) -> Run:
         goes_on = pairs.is_mostly_sound and (pairs.given > 0 or value == 1)
         goes_on = goes_on and gaps < 1 + bool(pairs.telling)
         goes_on &= kind == first and (kind != Kind.NUMBER or value == unit or is_symmetric)
+        if len(diagonal) == 2:  # the first step may have crossed a gap, from another table
+            starts_well &= not (
+                grid.is_apart(ROWS, [rows[1], row], rows[0])
+                or grid.is_apart(COLUMNS, [columns[1], column], columns[0])
+            )
         if len(diagonal) > 1 and not (goes_on and starts_well):
             break
         starts_well = goes_on  # else the first cell may be a label, and the next the start

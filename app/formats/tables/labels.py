@@ -28,12 +28,14 @@ def find_edges(frame: Frame) -> bool:
         is_worded = any(grid.kinds.item(row, stub) in (Kind.TEXT, Kind.SPOILED) for row in rows)
         for header in headers if names else ():
             # Rows may come in another order, so their labels may stand further along.
-            beyond = range(columns[0], min(columns[-1] + SAMPLE, len(grid.columns)))
-            heads = {grid.key(header, column) for column in beyond}
+            beyond = range(columns[-1] + 1, len(grid.columns))
+            heads = {grid.key(header, column) for column in columns}
+            heads.update(takewhile(bool, (grid.key(header, column) for column in beyond[:_REACH])))
             corner = grid.key(header, columns[0] - 1)
             shift = corner in names and corner not in heads
             shared = len(names & heads) + shift
-            if shared > most and (is_worded or _head_both(frame, stub, header, shift)):
+            is_enough = shared > most and (2 * shared > len(rows) or [stub, header] == frame.edges)
+            if is_enough and (is_worded or _head_both(frame, stub, header, shift)):
                 most, frame.edges, frame.shift = shared, [stub, header], int(shift)
             if most == len(names) > 1:
                 return True
@@ -48,7 +50,8 @@ def _head_both(frame: Frame, stub: int, header: int, shift: int) -> bool:
     grid, size = frame.grid, min(frame.size, SAMPLE)
     names = [grid.key(row, stub) for row in frame.rows[:size]]
     heads = [grid.key(header, column - shift) for column in frame.columns[:size]]
-    if names != heads or len(set(names)) < size:
+    is_adjacent = (header + 1, stub + 1) == (frame.rows[0], frame.columns[0])
+    if names != heads or len(set(names)) < size or not is_adjacent:
         return False
     if shift:
         return is_numbering([grid.values.item(row, stub) for row in frame.rows[:size]])
@@ -58,7 +61,7 @@ def _head_both(frame: Frame, stub: int, header: int, shift: int) -> bool:
 def settle_edges(frame: Frame) -> None:
     """Once the frame is measured, let go of an edge that does not label all of it."""
     grid, (stub, header) = frame.grid, frame.edges
-    if shared_labels(frame):
+    if 2 * shared_labels(frame) > frame.size:
         return
     if header is not None and frame.columns[0]:
         corner, last = (
@@ -102,9 +105,8 @@ def _are_labels(grid: Grid, cells: list[tuple[int, int]]) -> bool:
     figures = [grid.values.item(cell) for cell in cells if grid.kinds.item(cell) == Kind.NUMBER]
     if len(figures) == len(cells):
         return is_numbering(figures)
-    return any(grid.kinds.item(cell) == Kind.TEXT for cell in cells) and all(
-        figure.is_integer() for figure in figures
-    )
+    is_worded = any(grid.kinds.item(cell) == Kind.TEXT for cell in cells)
+    return is_worded and 2 * len(figures) <= len(cells) and all(map(float.is_integer, figures))
 
 
 def is_numbering(values: list[float]) -> bool:
@@ -140,11 +142,16 @@ def _square_at(grid: Grid, header: int, stub: int) -> Frame | None:
     if grid.key(header + 1, stub) not in keys[stub:]:
         return None
     unused = {key: at for at, key in reversed(list(enumerate(keys))) if key and at > stub}
-    unused.setdefault(keys[stub], stub)
+    if not keys[-1] and grid.sheet.name is None:  # the header may be R's, one cell short
+        unused.setdefault(keys[stub], stub)
     unused.pop("", None)
     below = (unused.pop(grid.key(row, stub), -1) for row in range(header + 1, len(grid.rows)))
     places = list(takewhile(lambda at: at >= 0, below))
-    if len(places) < 2:
+    if stub in places and grid.positions[ROWS][header + len(places)] - grid.positions[ROWS][
+        header
+    ] > len(places):
+        places = places[: places.index(stub)]  # beyond a gap it is the next table's corner
+    if len(places) < 2 or min(places) > stub + _REACH + 1:
         return None
     shift = int(min(places) == stub)
     left = min(places) + shift

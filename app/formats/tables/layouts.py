@@ -18,6 +18,7 @@ from app.formats.tables.scan import find_matrices, largest_block
 from app.formats.tables.sheet import Area, Sheet
 from app.formats.tables.survey import find_header, survey_tables
 from app.formats.tables.table import Standing, Table
+from app.formats.tables.words import series_of
 from app.settings import Settings
 
 _LARGE = 1 << 18
@@ -157,8 +158,17 @@ def _matrices(page: Page) -> list[Table]:
     headings: dict[int, str] = {}
     for table in tables:
         if table.standing is Standing.SURE:
-            table.heading = headings.setdefault(table.lane, table.title or "")
+            title = table.title or ""
+            if table.lane not in headings or _continues(headings[table.lane], title):
+                headings[table.lane] = title
+            table.heading = headings[table.lane]
     return tables
+
+
+def _continues(heading: str, title: str) -> bool:
+    """Tell "Expert 2" under "Expert 1"."""
+    one, other = series_of(heading), series_of(title)
+    return one is not None and other is not None and one[0] == other[0]
 
 
 def _block(page: Page) -> list[Table]:

@@ -52,5 +52,7 @@ def _neighbours(grid: Grid) -> Iterator[tuple[tuple[str, int], str, str]]:
             yield ("in a row", row), *parts  # type: ignore[misc]
         if column and grid.kinds.item(row, column - 1):
             yield ("beside", column), grid.text(row, column - 1), text
+        if grid.kinds[row, column + 1 : column + 2].tolist() == [Kind.NUMBER]:
+            yield ("beside", column + 1), text, grid.text(row, column + 1)
         if row and grid.kinds.item(row - 1, column) == Kind.TEXT:
             yield ("under", row), grid.text(row - 1, column), text

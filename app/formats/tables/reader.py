@@ -61,7 +61,9 @@ class Contents:
             others = [table for table in self.kinds if table not in copies]
             fuller = link(others, self.kinds, self.names, self._limits)
             branches = list(fuller.root.branches())
-            if not fuller.has_gaps and len(branches) == len(others) and len(self.tables) > 1:
+            is_one_kind = len({self.kinds[branch.labelled] for branch in branches[1:]}) == 1
+            is_whole = len(branches) == len(others) and not fuller.has_gaps
+            if is_whole and is_one_kind and len(self.tables) > 1:
                 for table in others:
                     table.copies = [copy for copy in table.copies if copy in copies]
                 self.tables, linked = others, fuller

@@ -39,7 +39,8 @@ def find_matrices(grid: Grid, nature: Nature, excluded: Mask) -> list[MatrixTabl
         if telling >= _BEYOND_CHANCE or not taken[frame.cells].any():
             found.append(matrix := _judged(frame, nature, telling))
             matrix.core = None if frame.is_square else MatrixTable(core, nature, False)
-            (tried if matrix.standing is Standing.DOUBTFUL else taken)[frame.cells] = True
+            marks = tried if matrix.standing is Standing.DOUBTFUL else taken
+            marks[frame.cells] = marks[core.cells] = True  # with any padding that was dropped
 
     # Where rows are out of order, a run of ones would find only a part.
     for frame in labelled_squares(grid):
@@ -108,7 +109,7 @@ def _stands_alone(frame: Frame) -> bool:
         kinds = grid.kinds.T[:, top : bottom + 1] if axis else grid.kinds[:, left : right + 1]
         for line in {first - 1, last + 1} - {-1, len(kinds)}:
             if Kind.NUMBER in kinds[line] and not grid.is_apart(axis, frame.lines[axis], line):
-                return not all(name.isdigit() for axis in (0, 1) for name in frame.names(axis))
+                return not any(all(map(str.isdigit, frame.names(side))) for side in (0, 1))
     return True
 
 

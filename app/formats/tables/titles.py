@@ -60,12 +60,23 @@ def _above(grid: Grid, top: int, columns: range, left: int) -> tuple[list[str], 
         touches = row > 0 and grid.positions[ROWS][row] - grid.positions[ROWS][row - 1] == 1
         if distance > _FARTHEST or own > 2 or (own and touches and figures[row - first - 1]):
             break
+        if _is_of_a_table(grid, row, columns):
+            break
         words = _words(grid, row, range(left, columns.stop))
         words += _words(grid, row, range(columns.start, left))[::-1]
-        if own and distance > _CLOSE:
-            continue
-        (close if distance <= _CLOSE else far).extend(words)
+        if not own or distance <= _CLOSE:
+            (close if distance <= _CLOSE else far).extend(words)
     return close, far
+
+
+def _is_of_a_table(grid: Grid, row: int, columns: range) -> bool:
+    """Tell the last labels of a table above, whose numbers may stand elsewhere or be blank."""
+    rows = grid.positions[ROWS]
+    if row < 2 or rows[row] - rows[row - 2] > 2:
+        return False
+    kinds = grid.kinds[row - 2 : row + 1, columns.start :]
+    is_stub = (kinds[:, : len(columns)] == Kind.TEXT).all(axis=0)
+    return bool(is_stub.any() and (kinds[-1, is_stub.argmax() :] >= Kind.NUMBER).any())
 
 
 def _below(frame: Frame, columns: range) -> str:

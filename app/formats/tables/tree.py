@@ -71,8 +71,12 @@ def link(tables: list[Table], kinds: dict[Table, int], names: Names, limits: Set
         linked = _Linker(root, tables, kinds, names, limits).link()
         below = list(linked.root.branches())[1:]
         score = len(below) - len(linked.unplaced), sum(branch.how == "name" for branch in below)
-        if linked.unplaced and not score[1]:
-            score = -len(linked.unplaced), 0  # guesses that leave tables over are no evidence
+        is_guess = all(child.how == "order" for child in linked.root.children.values())
+        if is_guess and (linked.unplaced or (below and linked.has_gaps)):
+            score = (
+                -len(tables) + len(root),
+                0,
+            )  # an order that does not come out even is no evidence
         if best is None or score > most:
             best, most = linked, score
         if not linked.unplaced and score[1] == len(below) > 0:
@@ -205,7 +209,7 @@ class _Linker:
         def keys(table: Table) -> list[str]:
             return [key for keys in self._names.named_by(table) for key in keys]
 
-        placing = self._named(self._criteria_among(slots), keys)
+        placing = self._named(slots, keys)
         return {slot: each for slot, each in placing.items() if len(each) <= self._judges}
 
     def _named(self, slots: list[Slot], keys_for: Callable[[Table], list[str]]) -> Placing:
@@ -273,10 +277,17 @@ class _Linker:
             for wanted in beside_placed, criteria_slots, uncounted:
                 sets = self._for_each_judge(tables)
                 sets = sets if all(sets) else [tables]  # a panel may have judged the root alone
-                if wanted and tables and all(len(each) == len(wanted) for each in sets):
+                fits = bool(wanted) and all(len(each) == len(wanted) for each in sets)
+                if fits and self._are_siblings(sets[0], wanted):
                     ordered = [_numbered(each) or each for each in sets]
                     return dict(zip(wanted, map(list, zip(*ordered, strict=True)), strict=True))
         return {}
+
+    def _are_siblings(self, tables: list[Table], slots: list[Slot]) -> bool:
+        """Siblings all compare the same alternatives, or each its own sub-criteria."""
+        placed = [c.labelled for parent in {s[0] for s in slots} for c in parent.children.values()]
+        kinds = [self._kinds[table] for table in (*placed, *tables) if not is_anonymous(table)]
+        return len(set(kinds)) in {1, len(kinds)} or len({self._kinds[t] for t in tables}) == 1
 
     def _for_each_judge(self, tables: list[Table]) -> list[list[Table]]:
         """Give each table to the root that shares its sheet and its lane, or else precedes it."""
