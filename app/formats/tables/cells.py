@@ -70,11 +70,9 @@ class _AmbiguousError(Exception):
 
 def read_cell(text: str, notation: Notation) -> tuple[Kind, float]:
     """Return a cell's kind and value: NaN for a blank, infinity for what is no number."""
-    if len(text) <= 12:
-        return _read_short(text, notation)
-    if _COMPUTED.fullmatch(text):
+    if len(text) > 12 and _COMPUTED.fullmatch(text):
         return Kind.NUMBER, float(text)
-    return _read(text, notation)
+    return _read_short(text, notation) if len(text) <= 80 else _read(text, notation)
 
 
 def _read(text: str, notation: Notation) -> tuple[Kind, float]:

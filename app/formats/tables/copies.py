@@ -6,7 +6,6 @@ import numpy as np
 
 from app.core.arrays import Floats
 from app.formats.tables.headings import says_copy
-from app.formats.tables.kinds import is_anonymous, keys_of
 from app.formats.tables.matrix_table import MatrixTable
 from app.formats.tables.nature import Nature
 from app.formats.tables.table import Table
@@ -23,16 +22,20 @@ def without_copies(tables: list[Table]) -> list[Table]:
     tables = _without_framed_copies(tables, twins)
     if not any(len(group) > 1 for group in twins):
         return tables
+    looks = {table: _look(table) for group in twins for table in group}
     repeats = defaultdict(set)
     for group in twins:
-        for kind, count in Counter(map(_kind, group)).items():
+        for kind, count in Counter((*table.keys, looks[table]) for table in group).items():
             repeats[kind].add(count)
     titles = Counter(title for group in twins for title in {table.title for table in group})
     copies = set()
-    for group in twins:
+    for group in (group for group in twins if len(group) > 1):
         kept: list[Table] = []
         for table in sorted(group, key=_poverty):
-            has_peers, own_title = len(repeats[_kind(table)]) > 1, titles[table.title] == 1
+            has_peers, own_title = (
+                len(repeats[*table.keys, looks[table]]) > 1,
+                titles[table.title] == 1,
+            )
             rivals = (t for t in kept[-_MOST_RIVALS:] if _is_copy(table, t, has_peers, own_title))
             if original := next(rivals, None):
                 original.criterion = original.criterion or table.criterion
@@ -69,7 +72,7 @@ def twins_among(tables: list[Table]) -> list[list[Table]]:
 
 
 def have_same_items(one: Table, other: Table) -> bool:
-    if is_anonymous(one) or is_anonymous(other) or keys_of(one) == keys_of(other):
+    if one.is_anonymous or other.is_anonymous or one.keys == other.keys:
         return True
     sides = (set(map(tuple, table.matrix.names if table.matrix else ())) for table in (one, other))
     return bool(set.intersection(*sides) - {()})
@@ -104,10 +107,6 @@ def _are_in_series(one: list[str], other: list[str]) -> bool:
     return any(mine[s] != theirs[s] and not is_generic(s) for s in mine.keys() & theirs.keys())
 
 
-def _kind(table: Table) -> tuple[object, ...]:
-    return (*keys_of(table), *_look(table))
-
-
 def _look(table: Table) -> tuple[bool, ...]:
     """A copy is made to add something: labels, a triangle, rounding or totals."""
     assert table.matrix
@@ -127,13 +126,13 @@ def _look(table: Table) -> tuple[bool, ...]:
 
 def _poverty(table: Table) -> tuple[bool, bool]:
     assert table.matrix
-    return is_anonymous(table), _is_rounded(table.matrix)
+    return table.is_anonymous, _is_rounded(table.matrix)
 
 
 def _is_rounded(matrix: MatrixTable) -> bool:
-    values = matrix.values
-    products = (values * values.T)[(values > 0) & (values.T > 0)]
-    return matrix.nature is Nature.RATIOS and bool((np.abs(products - 1) > 1e-6).any())
+    rows = matrix.values[:_KEYED_LINES, :_KEYED_LINES].tolist()
+    products = (row[j] * rows[j][i] for i, row in enumerate(rows) for j in range(i))
+    return matrix.nature is Nature.RATIOS and any(1e-6 < abs(p - 1) < 1 for p in products)
 
 
 def _key(matrix: MatrixTable) -> tuple[float, ...]:

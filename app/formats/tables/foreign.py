@@ -30,6 +30,7 @@ _YAML_LINE = re.compile(r"\s*(?:#|---|- |[\w\"' .-]+:(?:\s|$))")
 _NUMBER = r"\s*\d[\d./]{0,20}\s*"
 _TRIPLE = re.compile(rf'(?<=["(\[\t])({_NUMBER}[,; ]{_NUMBER}[,; ]{_NUMBER})(?=[")\]\t\n])')
 _ONES = re.compile(r"[\s,;]*(?:1(?:\.0+)?[\s,;]*){3}")
+_HAS_ONES = re.compile(r"1[.0]*[,; ]\s*1")
 _FUZZY = (
     "fuzzy triples, such as (2, 3, 4). Only crisp numbers are read: send the middle value of each."
 )
@@ -47,7 +48,7 @@ def _named(place: Place, what: str, code: Code = "invalid_request") -> Table:
 def other_format(sheet: Sheet) -> Table | None:
     """Tell text that is no table by its syntax."""
     head, place = sheet.text[:_HEAD], sheet.place(0, 0)
-    if sum(map(bool, map(_ONES.fullmatch, _TRIPLE.findall(head)))) > 1:
+    if _HAS_ONES.search(head) and sum(map(bool, map(_ONES.fullmatch, _TRIPLE.findall(head)))) > 1:
         return _named(place, _FUZZY)
     if sheet.name is not None:
         return None

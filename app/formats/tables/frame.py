@@ -55,6 +55,10 @@ class Frame:
     """The column with the rows' labels, and the row with the columns'."""
     shift: int = 0
     """1 where the header stands one cell too far left, since R writes no corner cell."""
+    shared: int = 0
+    """How many labels head both a row and a column."""
+    is_padded: bool = False
+    """Whether unused items were dropped from its end."""
 
     @property
     def rows(self) -> list[int]:

@@ -26,6 +26,7 @@ Cell = tuple[int, int]
 _JOINT = "\x1f"
 _BATCH = 1 << 14
 _ALWAYS_ALLOWED = 50_000
+_STUB_COLUMNS, _WIDE = 4, 64
 
 
 class Grid:
@@ -58,6 +59,7 @@ class Grid:
         self.sheet_height = height
         """Counts the rows of nothing but delimiters too."""
         self._split: dict[int, list[str]] = {}
+        self._keys: dict[int, list[str]] = {}
         self._other_readings: dict[Notation, Grid] = {}
         self._covered: dict[Cell, Cell] = {}
         self.merged_corners = self._note_merged()
@@ -146,22 +148,14 @@ class Grid:
         return gap > 1 and len(lines) > 1 and all(gap > at[b] - at[a] for a, b in pairwise(lines))
 
     def text(self, row: int, column: int) -> str:
-        at = self.positions[1][column]
-        if row not in self._split and at < 4 < len(self.columns) // 16:
-            texts = self._lines[row].split(_JOINT, at + 1)  # the label of a long row
-        else:
-            texts = self._texts(row)
-        return trim(texts[at]) if at < len(texts) else ""
-
-    def _texts(self, row: int) -> list[str]:
-        if row not in self._split:
-            if len(self._split) * len(self.columns) > 4 * _BATCH:
-                self._split.clear()
-            self._split[row] = self._lines[row].split(_JOINT)
-        return self._split[row]
+        if row not in self._split and column < _STUB_COLUMNS and len(self.columns) > _WIDE:
+            return self.column_texts([row], column)[0]  # the label of a long row
+        return self.row_texts(row)[column]
 
     def key(self, row: int, column: int) -> str:
-        return self.text(row, column).casefold()
+        """Return a cell's text as labels are compared."""
+        keys = self._keys.get(row)
+        return keys[column] if keys else self.text(row, column).casefold()
 
     def may_be_label(self, row: int, column: int) -> bool:
         kind = self.kinds.item(row, column)
@@ -173,11 +167,22 @@ class Grid:
         return [trim(texts[at]) if at < len(texts) else "" for texts in splits]
 
     def row_texts(self, row: int) -> list[str]:
-        texts = self._texts(row)
-        return [trim(texts[at]) if at < len(texts) else "" for at in self.positions[1]]
+        if row not in self._split:
+            if len(self._split) * len(self.columns) > 4 * _BATCH:
+                self._split.clear()
+                self._keys.clear()
+            texts = self._lines[row].split(_JOINT)
+            texts += [""] * (self.positions[1][-1] + 1 - len(texts))
+            tidy = (
+                str.strip if self._lines[row].isascii() and "\0" not in self._lines[row] else trim
+            )
+            self._split[row] = list(map(tidy, map(texts.__getitem__, self.positions[1])))
+        return self._split[row]
 
     def row_keys(self, row: int) -> list[str]:
-        return [text.casefold() for text in self.row_texts(row)]
+        if row not in self._keys:
+            self._keys[row] = list(map(str.casefold, self.row_texts(row)))
+        return self._keys[row]
 
     def place(self, row: int, column: int) -> Place:
         return self.sheet.place(self.rows[row], self.columns[column])
@@ -196,8 +201,8 @@ class Grid:
         for i, j in np.argwhere(np.isnan(values)).tolist() if self._covered else ():
             if self.kinds[cell((i, j))] != Kind.TEXT:  # a merged value stands for all its cells
                 values[i, j] = self.values[cell((i, j))]
-        for i in np.flatnonzero(np.isinf(values.diagonal())).tolist() if square else ():
-            if self.text(rows[i], columns[i]) in DIAGONAL_MARKS:
+        for i, value in enumerate(values.diagonal().tolist() if square else ()):
+            if value == np.inf and self.text(rows[i], columns[i]) in DIAGONAL_MARKS:
                 values[i, i] = np.nan
 
         def locate(index: Index) -> Place:

@@ -4,18 +4,6 @@ from collections import Counter
 
 from app.formats.tables.table import Table
 from app.formats.tables.words import counted_from
-from app.schemas.items import loosely
-
-
-def keys_of(table: Table) -> list[str]:
-    """Return the labels as they are compared. Unlabelled items go by their numbers."""
-    return loosely(table.labels) if table.labels else [str(k + 1) for k in range(table.size)]
-
-
-def is_anonymous(table: Table) -> bool:
-    """Tell a table whose items are only counted, so that nothing says which they are."""
-    counted = ([str(start + k) for k in range(table.size)] for start in (0, 1))
-    return table.labels is None or table.labels in counted
 
 
 def kinds_of(tables: list[Table]) -> dict[Table, int]:
@@ -29,7 +17,7 @@ def kinds_of(tables: list[Table]) -> dict[Table, int]:
     sizes: list[int] = []
     first_in: dict[str, int] = {}
     for table in tables:
-        keys = frozenset() if is_anonymous(table) else frozenset(keys_of(table))
+        keys = frozenset() if table.is_anonymous else frozenset(table.keys)
         if (items := keys or table.size) not in known:
             shared = Counter(first_in[key] for key in keys if key in first_in).most_common(1)
             kind, count = shared[0] if shared else (0, 0)

@@ -61,7 +61,8 @@ def _head_both(frame: Frame, stub: int, header: int, shift: int) -> bool:
 def settle_edges(frame: Frame) -> None:
     """Once the frame is measured, let go of an edge that does not label all of it."""
     grid, (stub, header) = frame.grid, frame.edges
-    if 2 * shared_labels(frame) > frame.size:
+    frame.shared = _shared_labels(frame)
+    if 2 * frame.shared > frame.size:
         return
     if header is not None and frame.columns[0]:
         corner, last = (
@@ -81,11 +82,13 @@ def settle_edges(frame: Frame) -> None:
             frame.edges[COLUMNS] = None
     if frame.edges[ROWS] is None and frame.columns[-1] + 1 < len(grid.columns):
         frame.edges[ROWS] = frame.columns[-1] + 1  # the labels may come last
-        if shared_labels(frame) < frame.size:
+        if (shared := _shared_labels(frame)) < frame.size:
             frame.edges[ROWS] = None
+        else:
+            frame.shared = shared
 
 
-def shared_labels(frame: Frame) -> int:
+def _shared_labels(frame: Frame) -> int:
     """Count the labels that head both a row and a column."""
     stub = frame.edges[ROWS]
     if stub is None:
@@ -132,15 +135,26 @@ def labelled_squares(grid: Grid) -> Iterator[Frame]:
     corners |= whole[:-2, 1:] & whole[1:-1, :-1] & (kinds[:-2, :-1] <= Kind.TEXT)
     corners &= kinds[2:, :-1] > Kind.EMPTY
     for header in np.flatnonzero(corners.any(axis=1)).tolist():
-        for stub in np.flatnonzero(corners[header])[:SAMPLE].tolist():
-            if frame := _square_at(grid, header, stub):
-                yield frame
+        keys = grid.row_keys(header)
+        for stub in corners[header].nonzero()[0][:SAMPLE].tolist():
+            is_headed = grid.key(header + 1, stub) in keys[stub:]
+            if is_headed and not _shows_ones(grid, header, stub):
+                yield from filter(None, [_square_at(grid, header, stub, keys)])
 
 
-def _square_at(grid: Grid, header: int, stub: int) -> Frame | None:
-    keys = grid.row_keys(header)
-    if grid.key(header + 1, stub) not in keys[stub:]:
-        return None
+def _shows_ones(grid: Grid, header: int, stub: int) -> bool:
+    """Tell quickly the usual matrix, with a 1 where each label's row meets its column."""
+    size = 0
+    for row, column in zip(
+        range(header + 1, len(grid.rows)), range(stub + 1, len(grid.columns)), strict=False
+    ):
+        if grid.key(row, stub) != grid.key(header, column) or grid.values.item(row, column) != 1:
+            return size > 1 and grid.key(row, stub) not in grid.row_keys(header)[column:]
+        size += 1
+    return size > 1
+
+
+def _square_at(grid: Grid, header: int, stub: int, keys: list[str]) -> Frame | None:
     unused = {key: at for at, key in reversed(list(enumerate(keys))) if key and at > stub}
     if not keys[-1] and grid.sheet.name is None:  # the header may be R's, one cell short
         unused.setdefault(keys[stub], stub)

@@ -9,6 +9,7 @@ from app.core.interrupt import checkpoint
 from app.errors import Place, RefusalError
 from app.formats.tables import foreign
 from app.formats.tables.cells import Kind
+from app.formats.tables.forms import Forms
 from app.formats.tables.grid import Grid
 from app.formats.tables.long_columns import find_columns
 from app.formats.tables.long_table import list_tables
@@ -22,7 +23,7 @@ from app.formats.tables.words import series_of
 from app.settings import Settings
 
 _LARGE = 1 << 18
-_HEAD_ROWS = 120
+_HEAD_ROWS = 64
 
 
 class Page:
@@ -35,12 +36,20 @@ class Page:
         """The cells of lists and surveys, whose numbers may form a matrix by chance."""
         self.fills_sheet = False
         """Whether a large list or survey was found, which is not searched any further."""
+        self.is_repeat = False
+        """Whether it is an earlier sheet's form, filled in again."""
 
-    def search(self) -> "Page":
+    def search(self, forms: Forms) -> "Page":
+        is_form = self.sheet.name is not None and len(self.sheet.text) <= _LARGE
+        if is_form and (matrices := forms.recall(self.grid)):
+            self.tables, self.is_repeat = _as_tables(matrices), True
+            return self
         for find in LAYOUTS[self.layout]:
             checkpoint()
             self.tables += find(self)
         self.tables.sort(key=lambda table: Area.of(table.place).rows.start)
+        if is_form:
+            forms.remember(self.grid, self.tables)
         return self
 
     @cached_property
@@ -72,6 +81,16 @@ class Page:
                 rows.update(grid.positions[0][top : bottom + 1])
         return rows
 
+    @cached_property
+    def has_words_apart(self) -> bool:
+        """Whether a row beside the matrices could head a list, a survey or a form, or be in one."""
+        kinds, rows = self.head.kinds, self.head.positions[0]
+        counts = np.count_nonzero((kinds == Kind.TEXT) | (kinds == Kind.MARK), axis=1).tolist()
+        apart = (
+            count for row, count in zip(rows, counts, strict=True) if row not in self.matrix_rows
+        )
+        return not self.matrix_rows or max(apart, default=0) > 1
+
     def next_matrix(self, row: int) -> int | None:
         return min((each for each in self.matrix_rows if each > row), default=None)
 
@@ -100,15 +119,17 @@ class Page:
         return grid.place(*divmod(int(outside.argmax()), outside.shape[1]))
 
 
-def _forms(page: Page) -> list[Table]:
+def _foreign(page: Page) -> list[Table]:
     """Tick-box forms and fuzzy matrices come first, since parts of them look like lists."""
-    if ticks := foreign.tick_form(page.head):
+    if ticks := page.has_words_apart and foreign.tick_form(page.head):
         page.claim(ticks.place)
     others = foreign.fuzzy_table(page.head, page.fuzzy), foreign.other_format(page.sheet)
     return [table for table in (ticks, *others) if table]
 
 
 def _survey(page: Page) -> list[Table]:
+    if not page.has_words_apart:
+        return []
     sheet = page.sheet.with_corner(named_rows=True)
     head = page.head if sheet is page.sheet else Grid(sheet.first_rows(_HEAD_ROWS))
     if not (header := find_header(head, page.matrix_rows)):
@@ -127,7 +148,7 @@ def _survey(page: Page) -> list[Table]:
 
 
 def _list(page: Page) -> list[Table]:
-    if page.claimed:
+    if page.claimed or not page.has_words_apart:
         return []
     sheet = page.sheet.with_corner(named_rows=False)
     try:
@@ -150,11 +171,15 @@ def _matrices(page: Page) -> list[Table]:
     found = page.head_matrices
     if not page.fills_sheet and page.head is not page.grid:
         found = find_matrices(page.grid, page.nature, foreign.fuzzy_cells(page.grid))
-    tables = [
-        matrix.as_table()
+    return _as_tables(
+        matrix
         for matrix in found
         if matrix.is_unmistakable or not any(a.meets(Area.of(matrix.place)) for a in page.claimed)
-    ]
+    )
+
+
+def _as_tables(matrices: Iterable[MatrixTable]) -> list[Table]:
+    tables = [matrix.as_table() for matrix in matrices]
     headings: dict[int, str] = {}
     for table in tables:
         if table.standing is Standing.SURE:
@@ -180,7 +205,7 @@ def _block(page: Page) -> list[Table]:
 Layout = Callable[[Page], list[Table]]
 
 LAYOUTS: dict[str, tuple[Layout, ...]] = {
-    "auto": (_forms, _survey, _list, _matrices, _block),
+    "auto": (_foreign, _survey, _list, _matrices, _block),
     "matrix": (_matrices, _block),
     "pairs": (_survey, _list),
 }

@@ -7,6 +7,7 @@ C2  Quality       C2 = Quality       Quality (C2)
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,12 +16,17 @@ from app.formats.tables.grid import Grid
 from app.schemas.items import loosely
 
 _TWO_NAMES = re.compile(r"(.{1,80}?)\s*(?:[=:(（]|[.)]\s|\s[-–—]\s)\s*(.{1,200}?)[)）]?", re.S)
-_MOST_CELLS = 20_000
+_MOST_CELLS, _LONGEST = 20_000, 300
+
+
+@lru_cache(maxsize=4096)
+def _key(text: str) -> str:
+    return loosely([text])[0]
 
 
 def parts_of(text: str) -> tuple[str, ...]:
     """Return the code and the name in a text that holds both."""
-    both = _TWO_NAMES.fullmatch(text)
+    both = _TWO_NAMES.fullmatch(text) if len(text) <= _LONGEST else None
     return both.groups() if both else ()
 
 
@@ -34,7 +40,7 @@ def aliases(grids: Iterable[Grid], label_sets: list[set[str]]) -> Iterator[tuple
         lines: dict[tuple[str, int], dict[str, str]] = defaultdict(dict)
         for line, text, other in _neighbours(grid):
             for name, alias in (text, other), (other, text):
-                if (key := loosely([name])[0]) in sets_with:
+                if (key := _key(name[:_LONGEST])) in sets_with:
                     lines[line[0] + str(name is text), line[1]].setdefault(key, alias)
         for legend in lines.values():
             for labels in sets_with[next(iter(legend))]:

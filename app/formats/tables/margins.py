@@ -36,7 +36,8 @@ def measure(frame: Frame, nature: Nature, owners: np.ndarray, own: int) -> None:
     is_labelled = frame.edges != [None, None]
     for _ in range(min(_RETRIED, found - 2) if frame.is_square else 0):
         names = {frame.name(axis, frame.lines[axis][-1]).casefold() for axis in (ROWS, COLUMNS)}
-        if len(names) == 1 or is_run:
+        is_agreed = len(names) == 1 and any(names) and is_run and nature is not Nature.SYMMETRIC
+        if (len(names) == 1 or is_run) and not is_agreed:
             del frame.rows[-1], frame.columns[-1]
     if not is_labelled:
         find_edges(frame)
@@ -102,18 +103,18 @@ class _Growth:
         has_corner = is_unit or (kind != Kind.EMPTY and value != 100)  # weights may sum to 100
         if has_corner and pairs.mirrored == len(row.values) and not may_be_totals:
             return not (row.is_apart and column.is_apart)
-        if self._are_margins(row, column):
-            return False
         if pairs.telling and pairs.mirrored >= pairs.clashing:
-            return not (row.is_apart and column.is_apart)
-        if row.is_apart or column.is_apart or row.is_wordy or column.is_wordy:
-            return None
+            return not ((row.is_apart and column.is_apart) or self._are_margins(row, column))
         # A triangle's last entry is alone in its line, so a slip there must not hide the item.
         is_slip = kind in {Kind.TEXT, Kind.SPOILED} and pairs.one_sided == len(row.values)
-        is_slip &= not (self.is_filled(ROWS) and self.is_filled(COLUMNS)) and not (
-            row.key or column.key
+        is_slip = is_slip and not (
+            row.key or column.key or all(map(self.is_filled, (ROWS, COLUMNS)))
         )
-        return (is_unit and kind != Kind.EMPTY) or is_slip or None
+        if not ((is_unit and kind != Kind.EMPTY) or is_slip):
+            return None
+        if row.is_apart or column.is_apart or row.is_wordy or column.is_wordy:
+            return None
+        return not self._are_margins(row, column)
 
     def _are_margins(self, row: "_Line", column: "_Line") -> bool:
         """Tell totals and weights, one of which may be absent, from a further item.
@@ -281,6 +282,7 @@ def _drop_padding(frame: Frame) -> None:
             break
         size -= 1
     if not preset < frame.size or (size == preset <= frame.size - 2):
+        frame.is_padded = size < frame.size
         del frame.rows[size:], frame.columns[size:]
 
 

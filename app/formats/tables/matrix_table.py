@@ -66,7 +66,7 @@ class MatrixTable:
 
     @cached_property
     def values(self) -> Floats:
-        return self.frame.grid.values[np.ix_(self.ordered_rows, self.frame.columns)]
+        return self.frame.grid.values[np.array(self.ordered_rows)[:, None], self.frame.columns]
 
     @cached_property
     def names(self) -> tuple[list[str], list[str]]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 from app.formats.tables import legends
 from app.formats.tables.grid import Grid
-from app.formats.tables.kinds import by_kind, is_anonymous, keys_of
+from app.formats.tables.kinds import by_kind
 from app.formats.tables.table import Table
 from app.formats.tables.words import Words, words_of
 
@@ -26,11 +26,10 @@ class Names:
         self._holders: dict[str, list[set[str]]] = defaultdict(list)
         self._first_words: dict[str, set[int]] = defaultdict(set)
         self._label_sets: list[set[str]] = []
+        self._named: dict[str, list[str]] = {}
         for tables in self._groups:
-            labels = {
-                k: v for t in tables for k, v in zip(keys_of(t), t.labels or (), strict=False)
-            }
-            self._label_sets.append(set(keys_of(tables[0])) | labels.keys())
+            labels = {k: v for t in tables for k, v in zip(t.keys, t.labels or (), strict=False)}
+            self._label_sets.append(set(tables[0].keys) | labels.keys())
             for key in self._label_sets[-1]:
                 self._holders[key].append(self._label_sets[-1])
             for key, label in labels.items():
@@ -39,7 +38,7 @@ class Names:
             self._add_other_spellings(table)
 
     def _add_other_spellings(self, table: Table) -> None:
-        keys, labels = keys_of(table), table.labels or []
+        keys, labels = table.keys, table.labels or []
         sides = table.matrix.names if table.matrix else ()
         others = [names for names in sides if len(names) == len(keys) and set(names) != set(labels)]
         parts = [legends.parts_of(label) or (label, label) for label in labels]
@@ -52,12 +51,13 @@ class Names:
         if words := words_of(name)[:_LONGEST_NAME]:
             self._keys[words].setdefault(key, name)
             self._first_words[words[0]].add(len(words))
+            self._named.clear()
 
     def assign(self, grids: Callable[[], Iterable[Grid]]) -> None:
         """Set each table's `criterion`. Legends are sought only if titles leave some unnamed."""
         self._choose_all()
         unnamed = [tables for tables in self._groups if any(t.criterion is None for t in tables)]
-        if len(unnamed) > 1 or (unnamed and len(unnamed[0]) > 2 and is_anonymous(unnamed[0][0])):
+        if len(unnamed) > 1 or (unnamed and len(unnamed[0]) > 2 and unnamed[0][0].is_anonymous):
             for alias, key in legends.aliases(grids(), self._label_sets):
                 self._add(alias, key)
             self._choose_all()
@@ -69,7 +69,7 @@ class Names:
 
     def _choose(self, tables: list[Table]) -> Choice:
         """Choose for all tables of one kind at once: the reading that names most labels wins."""
-        own = set() if is_anonymous(tables[0]) else set(keys_of(tables[0]))
+        own = set() if tables[0].is_anonymous else set(tables[0].keys)
         own = {key for key in own if len(self._holders[key]) == 1}
 
         def others(keys: list[str]) -> list[str]:
@@ -120,6 +120,11 @@ class Names:
 
     def named_in(self, caption: str) -> list[str]:
         """Return the keys of the names in a caption, the longest first, none inside another."""
+        if caption not in self._named:
+            self._named[caption] = self._search(caption)
+        return self._named[caption]
+
+    def _search(self, caption: str) -> list[str]:
         words, found, reach = words_of(caption), [], 0
         for start, word in enumerate(words):
             for length in sorted(self._first_words.get(word, ()), reverse=True):

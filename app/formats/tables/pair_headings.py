@@ -34,7 +34,7 @@ def pairs_in(header: dict[int, str]) -> dict[int, Asked]:
     """Return what each column asks, for those whose heading names a pair."""
     header = {at: text for at, text in header.items() if len(text) <= _LONGEST_HEADING}
     pairs = _plainly_paired(header)
-    if is_chained(list(pairs.values())) or len(header) > _MOST_HEADINGS:
+    if is_chained(list(pairs.values())) or not 1 < len(header) <= _MOST_HEADINGS:
         return pairs
     for joint in _JOINTS:
         if found := _paired_by_design(header, joint):

@@ -7,7 +7,6 @@ import numpy as np
 from app.core.arrays import Floats
 from app.document import Document
 from app.formats.tables.frame import SAMPLE
-from app.formats.tables.kinds import is_anonymous
 from app.formats.tables.nature import Nature
 from app.formats.tables.table import Table
 from app.report import Report
@@ -22,12 +21,12 @@ def questions_of(tables: list[Table], kinds: dict[Table, int]) -> list[list[Tabl
         return [tables]  # each judge's list may hold a few of the items
     labelled = defaultdict(set)
     for table in tables:
-        if not is_anonymous(table):
+        if not table.is_anonymous:
             labelled[table.size].add(kinds[table])
     questions: dict[object, list[Table]] = {}
     for table in tables:
         kind = kinds[table]
-        if is_anonymous(table) and len(labelled[table.size]) == 1:
+        if table.is_anonymous and len(labelled[table.size]) == 1:
             (kind,) = labelled[table.size]
         stands_alone = table.judges or not table.is_whole
         questions.setdefault(table if stands_alone else (kind, table.criterion), []).append(table)

@@ -10,8 +10,9 @@ from app.errors import MOST_FAULTS, Fault, RefusalError
 from app.formats.tables.cells import Kind
 from app.formats.tables.choices import listed, several
 from app.formats.tables.copies import have_same_items, twins_among, without_copies
+from app.formats.tables.forms import Forms
 from app.formats.tables.grid import Grid
-from app.formats.tables.kinds import keys_of, kinds_of
+from app.formats.tables.kinds import kinds_of
 from app.formats.tables.layouts import Page
 from app.formats.tables.naming import Names
 from app.formats.tables.nature import Nature
@@ -45,7 +46,7 @@ class Contents:
             best = _with_like_lists(best, found)
         self.kinds = kinds_of(best)
         if len(best) > 1:
-            self.names.assign(lambda: (page.head for page in pages))
+            self.names.assign(lambda: (page.head for page in pages if not page.is_repeat))
         self.tables = without_copies(best) if len(best) > 1 else best
 
     @cached_property
@@ -126,11 +127,11 @@ def _with_like_lists(sure: list[Table], found: list[Table]) -> list[Table]:
     if all(table.standing is not Standing.LIKELY for table in found):
         return sure
     sheets = {table.place.sheet for table in sure}
-    keys = {key for table in sure for key in keys_of(table)}
+    keys = {key for table in sure for key in table.keys}
 
     def is_like(table: Table) -> bool:
         is_list = table.standing is Standing.LIKELY and table.place.sheet not in sheets
-        return is_list and table.size > 1 and keys.issuperset(keys_of(table))
+        return is_list and table.size > 1 and keys.issuperset(table.keys)
 
     return [table for table in found if table.standing is Standing.SURE or is_like(table)]
 
@@ -140,8 +141,8 @@ class TableReader:
         self._sheets, self._limits, self._report = sheets, limits, report
 
     def _contents(self, options: LayoutOptions) -> Contents:
-        nature = Nature.of(options.scale)
-        pages = [Page(s, nature, options.layout, self._limits).search() for s in self._sheets]
+        nature, forms = Nature.of(options.scale), Forms()
+        pages = [Page(s, nature, options.layout, self._limits).search(forms) for s in self._sheets]
         return Contents(pages, areas_of(options.range), self._limits)
 
     def judgements(self, options: MatrixOptions) -> Document:
@@ -225,7 +226,7 @@ class TableReader:
             plain = _plain_table(page.grid, kind)
             if plain:
                 page.tables.append(plain)
-            pages.append(page if plain else page.search())
+            pages.append(page if plain else page.search(Forms()))
         contents = Contents(pages, [], self._limits)
         contents.require_any()
         tables = contents.tables[:1] if _are_all_equal(contents.tables) else contents.tables

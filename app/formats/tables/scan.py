@@ -10,7 +10,7 @@ from app.formats.tables.cells import Kind
 from app.formats.tables.diagonals import runs
 from app.formats.tables.frame import SAMPLE, Frame, Tally, tally_of
 from app.formats.tables.grid import Grid
-from app.formats.tables.labels import find_edges, labelled_squares, settle_edges, shared_labels
+from app.formats.tables.labels import find_edges, labelled_squares, settle_edges
 from app.formats.tables.margins import measure
 from app.formats.tables.matrix_table import MatrixTable
 from app.formats.tables.nature import Nature
@@ -37,7 +37,7 @@ def find_matrices(grid: Grid, nature: Nature, excluded: Mask) -> list[MatrixTabl
         core = Frame(grid, (frame.rows[:], frame.columns[:]))
         measure(frame, nature, owners, number)
         if telling >= _BEYOND_CHANCE or not taken[frame.cells].any():
-            found.append(matrix := _judged(frame, nature, telling))
+            found.append(matrix := judged(frame, nature, telling))
             matrix.core = None if frame.is_square else MatrixTable(core, nature, False)
             marks = tried if matrix.standing is Standing.DOUBTFUL else taken
             marks[frame.cells] = marks[core.cells] = True  # with any padding that was dropped
@@ -50,21 +50,24 @@ def find_matrices(grid: Grid, nature: Nature, excluded: Mask) -> list[MatrixTabl
     for number, run in enumerate(candidates, 1):
         start, count = (run.frame.rows[0], run.frame.columns[0]), len(found)
         is_tried = tried[start] or doubts > _MOST_DOUBTFUL
-        if not taken[run.frame.cells].any() and (owners[start] == number or not is_tried):
+        if not taken[run.frame.cells].any() and (run.telling >= _BEYOND_CHANCE or not is_tried):
             consider(run.frame, number, run.telling)
             doubts += len(found) == count or found[-1].standing is Standing.DOUBTFUL
     return sorted(found, key=lambda matrix: (matrix.frame.rows[0], matrix.frame.columns[0]))
 
 
-def _judged(frame: Frame, nature: Nature, telling: int) -> MatrixTable:
-    is_labelled = 2 * shared_labels(frame) > frame.size and not {*frame.names(0)} <= {"0", "1"}
-    matrix = MatrixTable(frame, nature, has_same_labels=is_labelled)
+def judged(frame: Frame, nature: Nature, telling: int) -> MatrixTable:
+    """Give a measured frame its standing. `telling` counts the mirrored pairs of its run."""
+    matrix = MatrixTable(frame, nature, has_same_labels=2 * frame.shared > frame.size)
+    matrix.has_same_labels &= not {*matrix.names[0]} <= {"0", "1"}
     diagonal = list(zip(matrix.ordered_rows, frame.columns, strict=False))
     matrix.pairs = tally_of(frame.grid, nature, diagonal)
     matrix.standing = _standing(matrix, diagonal[:SAMPLE], matrix.pairs)
+    if matrix.standing is not Standing.DOUBTFUL:
+        return matrix
     lacks_a_line = abs(len(frame.rows) - len(frame.columns)) == 1 and nature is not Nature.SYMMETRIC
     enough = 1 if lacks_a_line and (frame.grid.values[frame.cells] == 1).any() else _BEYOND_CHANCE
-    if matrix.standing is Standing.DOUBTFUL and telling >= enough:
+    if telling >= enough:
         matrix.standing = Standing.SURE  # a faulty matrix is to be refused, not overlooked
     return matrix
 
@@ -82,6 +85,7 @@ def _standing(matrix: MatrixTable, diagonal: list[tuple[int, int]], pairs: Tally
         return Standing.BLANK if frame.is_square else Standing.DOUBTFUL
     if matrix.has_same_labels:
         is_sure = 2 * ones >= len(cells) or pairs.is_mostly_sound
+        is_sure &= frame.is_square or pairs.telling > 0 or not frame.names(0)[0].isdigit()
     elif not frame.is_square:
         lacks_a_line = abs(len(frame.rows) - len(frame.columns)) == 1 and ones == len(cells)
         is_sure = lacks_a_line and pairs.one_sided >= _BEYOND_CHANCE and not pairs.clashing

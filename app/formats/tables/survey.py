@@ -93,6 +93,8 @@ def _in_two_columns(grid: Grid, top: int, texts: list[str]) -> Header | None:
     """Find columns of words that name an item, each beside one of numbers."""
     rows = range(top + 1, min(top + 1 + _SAMPLED_ROWS, len(grid.rows)))
     kinds = grid.kinds[rows.start : rows.stop]
+    if np.count_nonzero(grid.kinds[top] == Kind.TEXT) < 2:
+        return None
     words, figures = (kinds == Kind.TEXT).sum(axis=0), (kinds == Kind.NUMBER).sum(axis=0)
     worded = [at for at in np.flatnonzero(words > figures).tolist() if texts[at]]
     best = None

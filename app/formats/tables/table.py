@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from app.document import Document
 from app.errors import Place, RefusalError, quote
 from app.report import Report
+from app.schemas.items import loosely
 
 if TYPE_CHECKING:
     from app.formats.tables.matrix_table import MatrixTable
@@ -27,7 +29,7 @@ class Standing(IntEnum):
     SURE = 4
 
 
-@dataclass(slots=True, eq=False)
+@dataclass(eq=False)
 class Table:
     place: Place
     standing: Standing
@@ -56,6 +58,18 @@ class Table:
     copies: list["Table"] = field(default_factory=list)
     criterion: str | None = None
     """The label in another table that this one is named after, as `naming` spells it."""
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """The labels as they are compared. Unlabelled items go by their numbers."""
+        return loosely(self.labels) if self.labels else [str(k + 1) for k in range(self.size)]
+
+    @cached_property
+    def is_anonymous(self) -> bool:
+        """Whether its items are only counted, so that nothing says which they are."""
+        if not self.labels or self.labels[0] not in {"0", "1"}:
+            return not self.labels
+        return self.labels == [str(int(self.labels[0]) + k) for k in range(self.size)]
 
     @property
     def names(self) -> list[str]:

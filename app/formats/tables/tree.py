@@ -3,10 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from app.core.interrupt import checkpoint
-from app.formats.tables.kinds import by_kind, is_anonymous, keys_of
+from app.formats.tables.kinds import by_kind
 from app.formats.tables.naming import Names
 from app.formats.tables.table import Table
 from app.formats.tables.words import is_generic, likeness, series_of, words_of
@@ -15,6 +15,7 @@ from app.settings import Settings
 
 _MOST_ROOTS = 6
 _MOST_LIKENESSES = 20_000
+_FIRST_LABELS = 8
 _ALIKE = 0.3
 
 
@@ -30,11 +31,11 @@ class Branch:
 
     @cached_property
     def keys(self) -> list[str]:
-        return keys_of(self.labelled)
+        return self.labelled.keys
 
     @cached_property
     def labelled(self) -> Table:
-        return next((table for table in self.tables if not is_anonymous(table)), self.tables[0])
+        return next((table for table in self.tables if not table.is_anonymous), self.tables[0])
 
     def lineage(self) -> Iterator["Branch"]:
         branch: Branch | None = self
@@ -79,7 +80,7 @@ def link(tables: list[Table], kinds: dict[Table, int], names: Names, limits: Set
             )  # an order that does not come out even is no evidence
         if best is None or score > most:
             best, most = linked, score
-        if not linked.unplaced and score[1] == len(below) > 0:
+        if below and not (linked.unplaced or any(branch.how == "order" for branch in below)):
             break
     assert best
     return best
@@ -93,11 +94,11 @@ def _roots(tables: list[Table], kinds: dict[Table, int]) -> list[list[Table]]:
         unnamed = [table for table in group if table.criterion is None]
         # A title over the criteria may mention an alternative.
         roots.append(unnamed or (group if len({t.criterion for t in group}) == 1 else group[:1]))
-        if is_anonymous(group[0]) and len(unnamed) > 1 and len(tables) > group[0].size:
+        if group[0].is_anonymous and len(unnamed) > 1 and len(tables) > group[0].size:
             roots.append([_odd_one(unnamed)])
 
     def promise(root: list[Table]) -> tuple[bool, int, bool, bool]:
-        keys = keys_of(root[0])
+        keys = root[0].keys
         fits = len(tables) == len(root) * (len(keys) + 1)
         children = sum(named[key] > 0 for key in keys)
         return root[0].criterion is None or children > 1, children, fits, _is_coded(keys, tables)
@@ -129,6 +130,11 @@ def _numbered(tables: list[Table]) -> list[Table] | None:
 
 
 def _extends(table: Table, key: str) -> bool:
+    return _go_on_from(tuple((table.labels or ())[:_FIRST_LABELS]), key)
+
+
+@lru_cache(maxsize=1024)
+def _go_on_from(labels: tuple[str, ...], key: str) -> bool:
     """Tell whether all of a table's labels go on from one, as C11 and S1.2 do from C1."""
     parent = words_of(key)
     code = "".join(word for word in parent if word.isdigit())
@@ -138,7 +144,7 @@ def _extends(table: Table, key: str) -> bool:
         by_code = bool(code) and len(parent) <= 3 and digits != code and digits.startswith(code)
         return by_code or (len(words) > len(parent) > 0 and words[: len(parent)] == parent)
 
-    return bool(table.labels) and all(map(goes_on, map(words_of, table.labels or ())))
+    return bool(labels) and all(map(goes_on, map(words_of, labels)))
 
 
 class _Linker:
@@ -182,7 +188,7 @@ class _Linker:
         placed = set()
         for (branch, at), tables in placing.items():
             above = {self._kinds[each.labelled] for each in branch.lineage()}
-            tables = [t for t in tables if is_anonymous(t) or self._kinds[t] not in above]
+            tables = [t for t in tables if t.is_anonymous or self._kinds[t] not in above]
             if tables:
                 require_depth(len(list(branch.lineage())) + 1, self._limits)
                 panel = _one_panel(self._one_kind(tables))
@@ -198,7 +204,7 @@ class _Linker:
         if len(groups) == 1:
             return tables
         named = {key for t in self._loose for keys in self._names.named_by(t) for key in keys}
-        return max(groups, key=lambda g: (not is_anonymous(g[0]), len(named & {*keys_of(g[0])})))
+        return max(groups, key=lambda g: (not g[0].is_anonymous, len(named & {*g[0].keys})))
 
     def _by_criterion(self, slots: list[Slot]) -> Placing:
         return self._named(slots, lambda table: [table.criterion or ""])
@@ -246,8 +252,8 @@ class _Linker:
 
     def _unnamed(self) -> list[Table]:
         """Return the tables to guess for. One that is named after a loose one waits for it."""
-        awaited = {key for t in self._loose if not is_anonymous(t) for key in keys_of(t)}
-        return [t for t in self._loose if t.criterion not in awaited or t.criterion in keys_of(t)]
+        awaited = {key for t in self._loose if not t.is_anonymous for key in t.keys}
+        return [t for t in self._loose if t.criterion not in awaited or t.criterion in t.keys]
 
     @cached_property
     def _judges(self) -> int:
@@ -272,7 +278,7 @@ class _Linker:
         # Level by level: first a table for each criterion, then one for each of their labels.
         level, rest = loose[: len(beside_placed)], loose[len(beside_placed) :]
         is_level = sum(t.size for t in level) == len(rest) and len(by_kind(self._kinds, rest)) == 1
-        uncounted = [slot for slot in slots if is_anonymous(slot[0].labelled)]
+        uncounted = [slot for slot in slots if slot[0].labelled.is_anonymous]
         for tables in loose, criteria, level if is_level else [], alternatives:
             for wanted in beside_placed, criteria_slots, uncounted:
                 sets = self._for_each_judge(tables)
@@ -286,7 +292,7 @@ class _Linker:
     def _are_siblings(self, tables: list[Table], slots: list[Slot]) -> bool:
         """Siblings all compare the same alternatives, or each its own sub-criteria."""
         placed = [c.labelled for parent in {s[0] for s in slots} for c in parent.children.values()]
-        kinds = [self._kinds[table] for table in (*placed, *tables) if not is_anonymous(table)]
+        kinds = [self._kinds[table] for table in (*placed, *tables) if not table.is_anonymous]
         return len(set(kinds)) in {1, len(kinds)} or len({self._kinds[t] for t in tables}) == 1
 
     def _for_each_judge(self, tables: list[Table]) -> list[list[Table]]:

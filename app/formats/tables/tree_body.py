@@ -4,7 +4,6 @@ from collections import Counter
 
 from app.document import Document, JudgeTable
 from app.formats.tables.choices import listed
-from app.formats.tables.kinds import is_anonymous
 from app.formats.tables.panel import judges_names, judges_of
 from app.formats.tables.table import Table
 from app.formats.tables.tree import Branch, Linked
@@ -51,7 +50,7 @@ class _Writer:
     def _labels_of(self, branch: Branch, name: str) -> list[str]:
         """Return the labels, with each alternative spelt as it was at first."""
         table = branch.labelled
-        labels = self._borrowed(branch, name) if is_anonymous(table) else None
+        labels = self._borrowed(branch, name) if table.is_anonymous else None
         if labels is None and self._counts_its_own(branch):
             labels = [f"{name} {label}" for label in table.labels or branch.keys]
         labels = labels or table.labels or branch.keys
@@ -75,7 +74,7 @@ class _Writer:
         others = {
             frozenset(leaf.keys): leaf.labelled.labels
             for leaf in reversed(self._leaves)
-            if not is_anonymous(leaf.labelled)
+            if not leaf.labelled.is_anonymous
         }
         if len(others) == 1 and len(labels := next(iter(others.values())) or []) == size:
             detail = (

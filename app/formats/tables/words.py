@@ -32,6 +32,7 @@ def words_of(text: str) -> Words:
     return tuple(_WORD.findall(text.casefold().translate(_LOOKALIKES)))
 
 
+@lru_cache(maxsize=4096)
 def likeness(caption: Words, label: Words) -> float:
     """Return from 0 to 1 how much of a label a caption has, allowing for endings and initials."""
     if not (caption and label):
@@ -54,6 +55,7 @@ def _share_a_stem(one: str, other: str) -> bool:
     return one == other or common >= max(3, longer - 2) or common == shorter >= 4
 
 
+@lru_cache(maxsize=4096)
 def series_of(text: str) -> tuple[Words, int] | None:
     """Split a name such as "Expert 2" or "Judge B" into its series and its place in that."""
     words = words_of(text)
