@@ -37,6 +37,7 @@ _STARTS_JSON = re.compile(
 _CHARSET = re.compile(r"""charset\s*=\s*["']?([\w.:-]{1,40})""", re.I)
 _SMALL = 1 << 14
 _WORST_EXPANSION = 40
+_BYTES_PER_TABLE = 4000
 
 
 class Format(Enum):
@@ -118,6 +119,7 @@ class File:
             feeds, returns, *delimiters = count_bytes(data, b"\n\r,;\t| ")
             entries, records = sum(delimiters), feeds or returns
             memory = 5 * size + 40 * entries + 200 * records
+            memory += _BYTES_PER_TABLE * min(records // 3, limits.max_hierarchy_nodes)
         if of_judges:  # each becomes a few objects, and their answers are checked all at once
             memory += 1200 * min(records, limits.max_judges) + 80 * entries
         return memory

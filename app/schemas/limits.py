@@ -36,9 +36,9 @@ def require_nodes(count: int, limits: Settings) -> None:
 
 
 def require_tables(count: int, limits: Settings) -> None:
-    if count > limits.max_judges:
-        what, cure = f"The file holds {count:,} tables", "Send them as one list."
-        raise too_large(what, limits.max_judges, "max_judges", cure)
+    if count > limits.max_hierarchy_nodes:
+        what, cure = "The file holds too many tables", "Send them as one list, or as a .npy stack."
+        raise too_large(what, limits.max_hierarchy_nodes, "max_hierarchy_nodes", cure)
 
 
 def require_depth(depth: int, limits: Settings) -> None:

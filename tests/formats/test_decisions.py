@@ -212,7 +212,23 @@ def test_the_unused_part_of_a_form_is_no_item(api, rng, filler):
 def test_limits_hold_for_a_tree_in_a_file(fresh, rng):
     body = as_csv(stacked(*Decision(rng).blocks(CRITERIA)))
     for route in "hierarchy", "tables":
-        for limit in "max_hierarchy_depth", "max_hierarchy_nodes", "max_judges":
+        for limit in "max_hierarchy_depth", "max_hierarchy_nodes":
             problem = fresh(**{limit: 1}).refused("too_large", route, body)
             assert limit.upper() in problem["detail"]
     fresh(max_reply_numbers=50).refused("too_large", "tables", body)
+
+
+def test_a_form_on_many_sheets_is_checked_on_each(api, rng):
+    panel = [Decision(rng) for _ in range(4)]
+    forms = [stacked(*d.blocks(CRITERIA, draw=with_workings)) for d in panel]
+    check(api, xlsx(**dict(zip("PQRS", forms, strict=True))), decided(*panel))
+    forms[2][1][2] *= 2
+    problem = api.refused(
+        "not_reciprocal", "hierarchy", xlsx(**dict(zip("PQRS", forms, strict=True)))
+    )
+    assert (places_of(problem), problem["errors"][0]["sheet"]) == (["C2", "B3"], "R")
+
+    A, B, C = (judged(rng, 3) for _ in range(3))
+    first = stacked(labelled(A, CRITERIA), labelled(A / A.sum(axis=0), CRITERIA))
+    second = stacked(labelled(B, CRITERIA), labelled(C, CRITERIA))
+    close(api.ok("group", xlsx(P=first, Q=second))["priorities"], priorities(A, B, C))

@@ -93,12 +93,13 @@ def fuzzy_cells(grid: Grid) -> Mask:
         inside = np.isfinite(values[:-2, 1:-5]) & np.isfinite(values[1:-1, :-6])
         starts[1:, 1:] &= ~inside  # among ties, a crisp matrix has such rows too
         for top, left in np.argwhere(starts)[:1000].tolist():
+            if ones[top : top + 6, left : left + 6].diagonal().sum() == 6:
+                continue  # the diagonal of a crisp matrix
             n = 2
             while triples[top + n : top + n + 1, left + 3 * n : left + 3 * n + 1].any():
                 n += 1
             if _is_fuzzy(values[top : top + n, left : left + 3 * n].reshape(n, n, 3)):
-                is_crisp = ones[top : top + 6, left : left + 6].diagonal().sum() == 6
-                cells[top : top + n, left : left + 3 * n] |= not is_crisp
+                cells[top : top + n, left : left + 3 * n] = True
     return marked
 
 

@@ -26,7 +26,7 @@ Cell = tuple[int, int]
 _JOINT = "\x1f"
 _BATCH = 1 << 14
 _ALWAYS_ALLOWED = 50_000
-_STUB_COLUMNS, _WIDE = 4, 64
+_STUB_COLUMNS = 3
 
 
 class Grid:
@@ -76,11 +76,12 @@ class Grid:
         kinds = np.zeros((len(self._lines), width), np.uint8)
         values = np.full(kinds.shape, np.nan)
         if kinds.size <= _BATCH:  # a small sheet is a patchwork, so no line is plain numbers
-            padded = (line + _JOINT * (width - 1 - line.count(_JOINT)) for line in self._lines)
-            texts = list(chain.from_iterable(line.split(_JOINT) for line in padded))
+            table = [line.split(_JOINT) for line in self._lines]
+            texts = list(chain.from_iterable(table))
             read = {text: read_cell(text, self.notation) for text in set(texts)}
-            kinds.ravel()[:] = [read[text][0] for text in texts]
-            values.ravel()[:] = [read[text][1] for text in texts]
+            written = np.arange(width) < np.array(list(map(len, table)))[:, None]
+            both = np.fromiter(chain.from_iterable(map(read.__getitem__, texts)), float)
+            kinds[written], values[written] = both[::2], both[1::2]
             return kinds, values
         # The first row goes alone, since a header would send its whole batch down the slow path.
         step = max(1, _BATCH // width)
@@ -148,9 +149,13 @@ class Grid:
         return gap > 1 and len(lines) > 1 and all(gap > at[b] - at[a] for a, b in pairwise(lines))
 
     def text(self, row: int, column: int) -> str:
-        if row not in self._split and column < _STUB_COLUMNS and len(self.columns) > _WIDE:
-            return self.column_texts([row], column)[0]  # the label of a long row
-        return self.row_texts(row)[column]
+        if row in self._split:
+            return self._split[row][column]
+        if column >= _STUB_COLUMNS:
+            return self.row_texts(row)[column]
+        at = self.positions[1][column]  # a row's label is read without the rest of the row
+        texts = self._lines[row].split(_JOINT, at + 1)
+        return trim(texts[at]) if at < len(texts) else ""
 
     def key(self, row: int, column: int) -> str:
         """Return a cell's text as labels are compared."""

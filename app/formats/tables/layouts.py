@@ -69,7 +69,7 @@ class Page:
 
     @cached_property
     def head_matrices(self) -> list[MatrixTable]:
-        return find_matrices(self.head, self.nature, self.fuzzy)
+        return find_matrices(self.head, self.nature, self.fuzzy, self.limits)
 
     @cached_property
     def matrix_rows(self) -> set[int]:
@@ -86,6 +86,8 @@ class Page:
         """Whether a row beside the matrices could head a list, a survey or a form, or be in one."""
         kinds, rows = self.head.kinds, self.head.positions[0]
         counts = np.count_nonzero((kinds == Kind.TEXT) | (kinds == Kind.MARK), axis=1).tolist()
+        if not any(counts):
+            return self.layout == "pairs"
         apart = (
             count for row, count in zip(rows, counts, strict=True) if row not in self.matrix_rows
         )
@@ -170,7 +172,7 @@ def _matrices(page: Page) -> list[Table]:
         return [hollow]
     found = page.head_matrices
     if not page.fills_sheet and page.head is not page.grid:
-        found = find_matrices(page.grid, page.nature, foreign.fuzzy_cells(page.grid))
+        found = find_matrices(page.grid, page.nature, foreign.fuzzy_cells(page.grid), page.limits)
     return _as_tables(
         matrix
         for matrix in found

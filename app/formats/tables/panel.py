@@ -92,6 +92,6 @@ def _without_their_mean(tables: list[Table], report: Report) -> list[Table]:
 
 def _is_computed(values: Floats) -> bool:
     """Tell whether most judgements are neither on the scale nor halfway between its steps."""
-    larger = [value for value in values[:SAMPLE, :SAMPLE].ravel().tolist() if 1 < value < np.inf]
+    larger = [value for value in values[:SAMPLE, :SAMPLE].ravel().tolist() if 1 < value < 1e6]
     odd = sum(abs(2 * value - round(2 * value)) > 0.08 for value in larger)
     return odd > 0 and 2 * odd >= len(larger)

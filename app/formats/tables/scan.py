@@ -16,43 +16,53 @@ from app.formats.tables.matrix_table import MatrixTable
 from app.formats.tables.nature import Nature
 from app.formats.tables.table import Standing
 from app.formats.tables.words import counted_from
+from app.schemas.limits import require_tables
+from app.settings import Settings
 
 _MOST_DOUBTFUL = 300
 _BEYOND_CHANCE = 3  # mirrored pairs that are no ties
 _LONG_FORM = 8
 
 
-def find_matrices(grid: Grid, nature: Nature, excluded: Mask) -> list[MatrixTable]:
+def find_matrices(
+    grid: Grid, nature: Nature, excluded: Mask, limits: Settings
+) -> list[MatrixTable]:
     """Return the matrices in reading order, with blank forms and blocks that are in doubt."""
     found: list[MatrixTable] = []
     owners = np.zeros(grid.kinds.shape, np.int32)
     taken, tried = excluded.copy(), np.zeros(grid.kinds.shape, bool)
     candidates = runs(grid, nature)
+    require_tables(sum(run.telling >= _BEYOND_CHANCE for run in candidates), limits)
     for number, run in enumerate(candidates, 1):
         if run.telling and not owners[run.frame.cells].any():
             owners[run.frame.cells] = number
 
-    def consider(frame: Frame, number: int, telling: int) -> None:
+    def consider(frame: Frame, number: int, telling: int) -> bool:
+        """Measure and judge a candidate, and tell whether it is in doubt."""
         checkpoint()
         core = Frame(grid, (frame.rows[:], frame.columns[:]))
         measure(frame, nature, owners, number)
-        if telling >= _BEYOND_CHANCE or not taken[frame.cells].any():
-            found.append(matrix := judged(frame, nature, telling))
-            matrix.core = None if frame.is_square else MatrixTable(core, nature, False)
-            marks = tried if matrix.standing is Standing.DOUBTFUL else taken
-            marks[frame.cells] = marks[core.cells] = True  # with any padding that was dropped
+        if telling < _BEYOND_CHANCE and taken[frame.cells].any():
+            return True
+        found.append(matrix := judged(frame, nature, telling))
+        require_tables(len(found) - 2 * _MOST_DOUBTFUL, limits)
+        matrix.core = None if frame.is_square else MatrixTable(core, nature, False)
+        marks = tried if matrix.standing is Standing.DOUBTFUL else taken
+        marks[frame.cells] = marks[core.cells] = True  # with any padding that was dropped
+        return marks is tried
 
     # Where rows are out of order, a run of ones would find only a part.
+    doubts = 0
     for frame in labelled_squares(grid):
+        if doubts >= _MOST_DOUBTFUL:
+            break
         if not taken[frame.cells].any():
-            consider(frame, int(owners[frame.cells].max()), 0)
+            doubts += consider(frame, int(owners[frame.cells].max()), 0)
     doubts, tried[...] = 0, False
     for number, run in enumerate(candidates, 1):
-        start, count = (run.frame.rows[0], run.frame.columns[0]), len(found)
-        is_tried = tried[start] or doubts > _MOST_DOUBTFUL
-        if not taken[run.frame.cells].any() and (run.telling >= _BEYOND_CHANCE or not is_tried):
-            consider(run.frame, number, run.telling)
-            doubts += len(found) == count or found[-1].standing is Standing.DOUBTFUL
+        is_tried = tried[run.frame.rows[0], run.frame.columns[0]] or doubts >= _MOST_DOUBTFUL
+        if (run.telling >= _BEYOND_CHANCE or not is_tried) and not taken[run.frame.cells].any():
+            doubts += consider(run.frame, number, run.telling)
     return sorted(found, key=lambda matrix: (matrix.frame.rows[0], matrix.frame.columns[0]))
 
 

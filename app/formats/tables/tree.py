@@ -10,7 +10,7 @@ from app.formats.tables.kinds import by_kind
 from app.formats.tables.naming import Names
 from app.formats.tables.table import Table
 from app.formats.tables.words import is_generic, likeness, series_of, words_of
-from app.schemas.limits import require_depth, require_nodes
+from app.schemas.limits import require_depth
 from app.settings import Settings
 
 _MOST_ROOTS = 6
@@ -194,7 +194,6 @@ class _Linker:
                 panel = _one_panel(self._one_kind(tables))
                 branch.children[at] = Branch(panel, branch, branch.keys[at], how)
                 placed.update(panel)
-        require_nodes(sum(1 for _ in self._root.branches()), self._limits)
         self._loose = [table for table in self._loose if table not in placed]
         return bool(placed)
 

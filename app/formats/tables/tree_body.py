@@ -33,6 +33,11 @@ class _Writer:
         self._leaves = [branch for branch in root.branches() if not branch.children]
         self._first_labels = Counter(key for leaf in self._leaves for key in leaf.keys[:1])
         self._sizes_differ = len({len(leaf.keys) for leaf in self._leaves}) > 1
+        self._labelled_leaves = {
+            frozenset(leaf.keys): leaf.labelled.labels
+            for leaf in reversed(self._leaves)
+            if not leaf.labelled.is_anonymous
+        }
         self._spellings: dict[str, str] = {}
         self._labels = {root: self._labels_of(root, "")}
 
@@ -71,11 +76,7 @@ class _Writer:
             return None if str(children[0].place) in names else [str(name) for name in names]
         if branch.children or not branch.parent:
             return None
-        others = {
-            frozenset(leaf.keys): leaf.labelled.labels
-            for leaf in reversed(self._leaves)
-            if not leaf.labelled.is_anonymous
-        }
+        others = self._labelled_leaves
         if len(others) == 1 and len(labels := next(iter(others.values())) or []) == size:
             detail = (
                 f"{branch.labelled} has no labels, and took those of the other tables in order."

@@ -25,7 +25,7 @@ export async function readTable({ body, options, asJudges }, signal) {
   if (n > MOST_ITEMS) return withoutGrid({ route: "group", body, options }, n);
 
   const grid = fromMatrix(group.labels, group.matrix);
-  const notes = group.warnings.map(({ detail }) => detail);
+  const notes = group.warnings.filter(({ code }) => code !== "single_judge").map((w) => w.detail);
   if (group.judges.length > 1) {
     notes.push(`The grid holds the geometric mean of ${count(group.judges.length)} judges.`);
   }

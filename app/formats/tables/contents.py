@@ -1,0 +1,126 @@
+"""Which of the tables found on a file's sheets count, and what is left out."""
+
+from collections import defaultdict
+from functools import cached_property
+
+from app.errors import RefusalError
+from app.formats.tables.cells import Kind
+from app.formats.tables.choices import listed
+from app.formats.tables.copies import without_copies
+from app.formats.tables.kinds import kinds_of
+from app.formats.tables.layouts import Page
+from app.formats.tables.naming import Names
+from app.formats.tables.sheet import Area
+from app.formats.tables.table import Standing, Table
+from app.formats.tables.tree import Linked, link
+from app.report import Report
+from app.schemas.limits import require_tables
+from app.settings import Settings
+
+
+class Contents:
+    """The tables of a file that are most to be believed, each once."""
+
+    def __init__(self, pages: list[Page], areas: list[Area], limits: Settings) -> None:
+        self.pages, self._limits = pages, limits
+        self.everything = [table for page in pages for table in page.tables]
+        require_tables(sum(t.standing is Standing.SURE for t in self.everything), limits)
+        found = self.everything
+        if len(areas) > 1:
+            found = [t for t in found if any(area.holds(Area.of(t.place)) for area in areas)]
+        self.standing = max((table.standing for table in found), default=Standing.DOUBTFUL)
+        best = [table for table in found if table.standing is self.standing]
+        if self.standing < Standing.FOREIGN:
+            best = sorted(best, key=lambda table: -table.size)[:1]
+        elif self.standing is Standing.SURE:
+            best = _with_like_lists(best, found)
+        self.kinds = kinds_of(best)
+        if len(best) > 1:
+            self.names.assign(lambda: (page.head for page in pages if not page.is_repeat))
+        self.tables = without_copies(best) if len(best) > 1 else best
+
+    @cached_property
+    def names(self) -> Names:
+        return Names(self.kinds)
+
+    @cached_property
+    def linked(self) -> Linked:
+        """The tree. If it has gaps that the supposed copies fill exactly, they were none."""
+        linked = link(self.tables, self.kinds, self.names, self._limits)
+        if linked.has_gaps and len(self.tables) < len(self.kinds):
+            copies = {copy for table in linked.root.tables for copy in table.copies}
+            others = [table for table in self.kinds if table not in copies]
+            fuller = link(others, self.kinds, self.names, self._limits)
+            branches = list(fuller.root.branches())
+            is_one_kind = len({self.kinds[branch.labelled] for branch in branches[1:]}) == 1
+            is_whole = len(branches) == len(others) and not fuller.has_gaps
+            if is_whole and is_one_kind and len(self.tables) > 1:
+                for table in others:
+                    table.copies = [copy for copy in table.copies if copy in copies]
+                self.tables, linked = others, fuller
+        return linked
+
+    @property
+    def is_tree(self) -> bool:
+        return bool(self.linked.root.children) and not self.lacks_links
+
+    @property
+    def lacks_links(self) -> bool:
+        return bool(self.linked.unplaced) and self.linked.has_gaps
+
+    def require_any(self) -> None:
+        """Refuse a file with no table. A lone number is a matrix only if it is all there is."""
+        if self.standing is Standing.FOREIGN:
+            self.tables[0].read(Report())
+        matrix = self.tables[0].matrix if len(self.tables) == 1 else None
+        is_stray = False
+        if matrix and self.tables[0].size == 1:
+            kinds = matrix.frame.grid.kinds
+            is_stray = (
+                max(kinds.shape) > 2 or Kind.MARK in kinds or bool(self.first_number_outside())
+            )
+        if not self.tables or is_stray:
+            raise RefusalError(
+                "invalid_request",
+                "The file holds no table of numbers, or none within `range`. Send a square "
+                "matrix, or one comparison a line under the header a,b,value.",
+            )
+
+    def first_number_outside(self) -> object:
+        on_sheet = defaultdict(list)
+        for table in self.tables:
+            on_sheet[table.place.sheet].append(table)
+        places = (page.first_number_outside(on_sheet[page.sheet.name]) for page in self.pages)
+        return next(filter(None, places), None)
+
+    def warn_left_out(self, report: Report) -> None:
+        lesser = [t for t in self.everything if Standing.DOUBTFUL < t.standing < self.standing]
+        if lesser := [table for table in lesser if table not in self.kinds]:
+            detail = "Blank forms, and tables that are no matrix or list of comparisons,"
+            report.warn("ignored_cells", f"{detail} were left out: {listed(lesser)}.")
+        elif copies := [copy for table in self.tables for copy in table.copies]:
+            report.warn(
+                "ignored_cells",
+                f"Copies of a matrix were left out: {listed(copies)}. If one is another judge's "
+                "or criterion's, say so in a title above it.",
+            )
+        elif place := self.first_number_outside():
+            report.warn(
+                "ignored_cells",
+                f"Numbers outside the table were left out, the first at {place}. If they belong "
+                "to it, remove what sets them apart.",
+            )
+
+
+def _with_like_lists(sure: list[Table], found: list[Table]) -> list[Table]:
+    """Add the lists without a known header that compare the same items on a sheet of their own."""
+    if all(table.standing is not Standing.LIKELY for table in found):
+        return sure
+    sheets = {table.place.sheet for table in sure}
+    keys = {key for table in sure for key in table.keys}
+
+    def is_like(table: Table) -> bool:
+        is_list = table.standing is Standing.LIKELY and table.place.sheet not in sheets
+        return is_list and table.size > 1 and keys.issuperset(table.keys)
+
+    return [table for table in found if table.standing is Standing.SURE or is_like(table)]
