@@ -9,9 +9,8 @@ import numpy as np
 from app.core.arrays import Floats, Indices
 from app.core.judgements import Judgements
 from app.document import Document, JudgeTable, Numbers, Pairs
-from app.errors import RefusalError, refuse
+from app.errors import RefusalError
 from app.report import Report
-from app.schemas.entries import require_entries
 from app.schemas.fields import as_label
 from app.schemas.items import Items
 from app.schemas.options import HierarchyOptions
@@ -34,7 +33,7 @@ class PlainWriter:
                 body[field] = self._comparisons(value, np.arange(len(value.first)))
             elif isinstance(value, Numbers):
                 body |= {"labels": value.labels} if value.labels else {}
-                body[field] = self.matrix(value) if field == "matrix" else _stated(value)
+                body[field] = self.matrix(value) if field == "matrix" else value.values
             elif field == "judges" and value:
                 body |= self._panel(value)
             elif isinstance(value, list):
@@ -114,13 +113,6 @@ class PlainWriter:
             columns[name] = [value if math.isfinite(value) else None for value in values.tolist()]
         rows = zip(*columns.values(), strict=True)
         return [dict(zip(columns, row, strict=True)) for row in rows]
-
-
-def _stated(priorities: Numbers) -> Floats:
-    if not priorities.values.size:
-        raise refuse("invalid_request", priorities.locate(()), "`priorities` is empty. Fill it in.")
-    require_entries(priorities, np.isfinite(priorities.values), "A priority is 0 or more.")
-    return priorities.values
 
 
 def _with_nulls(values: Floats, known: np.ndarray) -> Floats:

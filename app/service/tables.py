@@ -60,6 +60,8 @@ def _entry(table: Listed, writer: PlainWriter, context: Context) -> TableReply:
     try:
         _fill_in(entry, table.read(context.report), writer, context)
     except RefusalError as refusal:
+        if table.place.cell is None and refusal.code not in _WRITABLE:
+            raise  # JSON is written by a program, and has no cells to be looked over
         errors = list(map(problem_entry, refusal.faults))
         entry["problem"] = {"code": refusal.code, "detail": refusal.detail, "errors": errors}
     return entry

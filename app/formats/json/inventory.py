@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from app.document import Document, Inventory, JudgeTable, Listed, Numbers, Pairs
-from app.errors import Place, refuse
+from app.errors import Place
 from app.schemas.hierarchy import Node
 from app.schemas.options import Options
 from app.schemas.validate import validate_body
@@ -16,16 +16,10 @@ def inventory_of(body: Document, options: Options) -> Inventory:
 
 
 def _nodes(node: Document) -> Iterator[Listed]:
-    if (matrix := node.get("matrix")) and matrix.values.ndim != 2:
-        raise refuse(
-            "not_square", matrix.locate(()), "The matrix has no rows. Send n rows of n entries."
-        )
     own = {field: value for field, value in node.items() if field != "children"}
-    if node.get("priorities") is None:
-        size, lines = _extent(own)
-        name = node.get("name")
-        title = None if name is None else str(name)
-        yield Listed(Place(), False, title, None, size, lines, lambda _: _copied(own))
+    size, lines = _extent(own)
+    title = None if node.get("name") is None else str(node["name"])
+    yield Listed(Place(), False, title, None, size, lines, lambda _: _copied(own))
     for child in node.get("children") or ():
         yield from _nodes(child)
 
