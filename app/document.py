@@ -49,6 +49,8 @@ class Pairs:
     confidence: Numbers | None
     locate_item: Callable[[int, int], Place]
     """The place of a comparison's first (0) or second (1) item."""
+    sigma: Numbers | None = None
+    """Instead of `confidence`: the standard deviation of each comparison's error."""
 
     def first_mention(self, item: int) -> Place:
         line = int(((self.first == item) | (self.second == item)).argmax())

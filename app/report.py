@@ -27,6 +27,13 @@ WarningCode = Literal[
     "hidden_cells",
     "single_judge",
     "mean_judge",
+    "excluded_judges",
+    "partial_consensus",
+    "ignored_support",
+    "sigma_mismatch",
+    "additive_ratio",
+    "repair_reverses",
+    "repair_changes_leader",
 ]
 
 

@@ -61,6 +61,7 @@ class Settings(BaseModel):
     max_dense_items: PositiveInt = 10_000
     max_list_items: PositiveInt = 1_000_000
     max_comparisons: PositiveInt = 10_000_000
+    max_covariance_comparisons: PositiveInt = 5_000
     max_judges: PositiveInt = 100_000
     max_binary_bytes: Bytes = 1 << 30
     max_text_bytes: Bytes = 256 << 20

@@ -16,7 +16,7 @@ from app.service.group import group
 from app.service.hierarchy import hierarchy
 from app.service.tables import tables
 
-_MATRIX_FILES = ("matrix", "weights", "confidence")
+_MATRIX_FILES = ("matrix", "weights", "confidence", "covariance")
 
 OPERATIONS = (
     Operation(
@@ -64,6 +64,7 @@ OPERATIONS = (
         plan=diagnosis,
         reply=replies.DiagnosisReply,
         files=_MATRIX_FILES,
+        as_csv=encode.ranking_csv,
     ),
     Operation(
         name="group",

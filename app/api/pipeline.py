@@ -20,7 +20,7 @@ from app.api.metrics import Metrics
 from app.core.errors import InterruptedWorkError
 from app.core.interrupt import stop_signal
 from app.formats.decode import Decoder
-from app.formats.encode import to_json
+from app.formats.encode import ranking_csv, to_json
 from app.formats.upload import CSV, JSON, NPZ, File, Format, files_of, reading_memory
 from app.report import Report
 from app.schemas.fields import Context
@@ -91,7 +91,10 @@ class Pipeline:
             status, headers = 201 if report.created else 200, replies.report_headers(report)
             if replies.is_sent_whole(media_type, task.numbers):
                 return Response(to_json(reply), status, headers, JSON)
-            content, streaming = replies.chunks(reply, media_type, operation.as_csv), True
+            as_csv = operation.as_csv
+            if columns := getattr(options, "columns", None):
+                as_csv = partial(ranking_csv, columns=columns.split(","))
+            content, streaming = replies.chunks(reply, media_type, as_csv), True
             return replies.StreamedReply(
                 content, status, headers, media_type, self._settings.stall_seconds, share.release
             )

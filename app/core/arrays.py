@@ -76,3 +76,14 @@ def largest_first(values: Floats, count: int) -> Indices:
         keep = keys >= np.partition(keys, -count)[-count]
         positions, keys = positions[keep], keys[keep]
     return positions[np.argsort(-keys, kind="stable")[:count]]
+
+
+def split_for_sums(values: Floats, size: float) -> tuple[Floats, Floats]:
+    """Split values of up to `size` into a part whose sums are exact, and a tiny rest.
+
+    Plain sums of large flows leave a rounding error that no flow balances, and a weak link
+    magnifies it.
+    """
+    shift = power_of_two(size) * 2.0**27
+    coarse = (values + shift) - shift
+    return coarse, values - coarse

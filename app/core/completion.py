@@ -8,6 +8,8 @@ from app.core.inner_product import ROUNDING
 from app.core.iteration import conjugate_gradients, refine
 from app.core.weights import Weights
 
+_WORTH_MEASURING, _MARGIN, _LEAST_SHARE = 1e-9, 30, 1e-6
+
 
 class Completion:
     """Minimises ‖B + X − f(v)‖ over v, and over skew X that is zero on the known pairs.
@@ -42,8 +44,17 @@ class Completion:
         n = self._weights.n
         unknowns, error = refine(correction, n + len(self._missing_weights), peak(logs))
         condition = self._weights.correlation_condition * self.diagonal_model.condition
+        rounding, size = ROUNDING * condition, max(peak(unknowns), peak(logs)) or 1.0
+        if _WORTH_MEASURING < rounding < 1:
+            # That bound is far too high for most W. From another start, rounding falls otherwise.
+            start = unknowns + np.random.default_rng(0).normal(0, 1e-6 * size, len(unknowns))
+            moved = refine(
+                lambda step, tolerance: correction(start + step, tolerance), len(start), size
+            )[0]
+            gap = peak(self._expand(start + moved - unknowns)) / size
+            rounding = min(rounding, max(_MARGIN * gap, _LEAST_SHARE * rounding))
         residual = logs - self._expand(unknowns)
-        return centred(unknowns[:n]), residual, max(error, ROUNDING * condition)
+        return centred(unknowns[:n]), residual, max(error, rounding)
 
     def _expand(self, unknowns: Floats) -> Floats:
         n = self._weights.n

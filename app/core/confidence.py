@@ -4,10 +4,15 @@ from functools import cached_property
 
 import numpy as np
 
-from app.core.arrays import TINY, Floats, Indices, peak, row_blocks
+from app.core.arrays import TINY, Floats, Indices, peak, row_blocks, split_for_sums
 from app.core.inner_product import InnerProduct, norm_unit
 from app.core.iteration import refine
 from app.core.laplacian import DenseLaplacian
+
+EVEN_SPREAD = 10.0
+"""Up to this ratio of confidences, plain sums lose nothing that matters."""
+BEYOND_REFINEMENT = 1e-5
+"""The share of a weak link's rounding error that refinement with exact sums may leave."""
 
 _HARMLESS_SPREAD = 1e4
 
@@ -31,20 +36,26 @@ class Confidence(InnerProduct):
             return np.zeros(1), 0.0
 
         def correction(scores: Floats, tolerance: float) -> Floats:
-            load = np.zeros(self.n)
+            loads = np.zeros((2, self.n))
+            size = 4 * (peak(logs) + 2 * peak(scores))  # no confidence is above 4
             for rows in row_blocks(self.n, self.n):
                 flow = self.matrix[rows] * (logs[rows] - (scores[rows, None] - scores))
-                load[rows] += flow.sum(axis=1)
-                load -= flow.sum(axis=0)
-            return self._laplacian.solve(load / 2, tolerance)
+                parts = split_for_sums(flow, size) if self._spread > EVEN_SPREAD else (flow,)
+                for load, part in zip(loads, parts, strict=False):
+                    load[rows] += part.sum(axis=1)
+                    load -= part.sum(axis=0)
+            return self._laplacian.solve(loads.sum(axis=0) / 2, tolerance)
 
         scores, error = refine(correction, self.n, peak(logs))
-        return scores, max(error, self.rounding_error)
+        return scores, max(error, BEYOND_REFINEMENT * self.rounding_error)
+
+    @cached_property
+    def _spread(self) -> float:
+        return float(self.matrix.max() / self.matrix.min(where=self.matrix > 0, initial=np.inf))
 
     @cached_property
     def condition(self) -> float:
-        """Refinement mends what a long path costs, but not rounding across a weak link."""
-        spread = float(self.matrix.max() / self.matrix.min(where=self.matrix > 0, initial=np.inf))
+        spread = self._spread
         return spread if spread < _HARMLESS_SPREAD else min(spread, self._laplacian.condition())
 
     def solve_normal(self, loads: Floats) -> Floats:

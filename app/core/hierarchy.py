@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.core.arrays import Floats, Indices
+from app.core.chances import Spread
 from app.core.interrupt import checkpoint
 from app.core.ranking import softmax
 
@@ -20,6 +21,21 @@ class Node:
     leaves: Indices
     """The alternative that each label stands for; −1 where it has a child."""
     children: dict[int, "Node"]
+    spread: Spread | None = None
+    """None for scores that are taken as exact."""
+
+    def add_draws(
+        self, totals: Floats, weight: Floats, ideal: bool, streams: Iterator[int]
+    ) -> None:
+        """Add what passes through this node to each alternative's total, a draw a column."""
+        checkpoint()
+        scores = self.spread.draws(next(streams)) if self.spread else self.scores[:, None]
+        local = np.exp(scores - scores.max(axis=0))
+        local = weight * (local if ideal and not self.children else local / local.sum(axis=0))
+        is_leaf = self.leaves >= 0
+        totals[self.leaves[is_leaf]] += local[is_leaf]
+        for label, child in self.children.items():
+            child.add_draws(totals, local[label], ideal, streams)
 
     def _local_logs(self, ideal: bool) -> Floats:
         logs = self.scores - float(self.scores.max())

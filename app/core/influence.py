@@ -5,7 +5,6 @@ B_h, the pair's *stiffness* is ‖PE‖² and its *excess* is ⟨B_h, E⟩/‖PE
 what the other pairs imply. ‖B_h‖² then falls by stiffness × excess².
 """
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,7 +14,7 @@ from app.core.arrays import TINY, Floats, Indices, Mask, largest_first, peak, po
 from app.core.completion import Completion
 from app.core.confidence import Confidence
 from app.core.inner_product import ROUNDING, InnerProduct
-from app.core.judgements import spare_pairs
+from app.core.noise import noise_of
 from app.core.projection import Projection, noise_floor, residuals
 from app.core.weights import Weights
 
@@ -45,22 +44,20 @@ class Influence:
         self._model = model.diagonal_model if isinstance(model, Completion) else model
 
     @cached_property
-    def _covariance(self) -> Floats:
+    def covariance(self) -> Floats:
+        """G⁺, in the model's scaled weights."""
         return self._model.normal_inverse()
 
     def standard_errors(self) -> Floats | None:
         """Return the roots of the diagonal of σ²G⁺; None where the data define none."""
-        spare = spare_pairs(self._judgements)
-        if spare == 0 or isinstance(self._projection.model, Completion):
-            return None
-        sigma = self._model.norm(self._projection.residual)[0] / math.sqrt(spare)
-        return sigma * np.sqrt(np.maximum(self._covariance.diagonal(), 0.0))
+        noise = noise_of(self._projection, self.covariance)
+        return noise.spread.standard_errors() if noise and noise.spread else None
 
     def least_certain_pairs(self, count: int) -> list[tuple[int, int]]:
         """Return the missing pairs whose implied ratio has the largest variance."""
         if self._judgements.known is None:
             return []
-        variances = _pair_variances(self._covariance) * np.triu(~self._judgements.known, 1)
+        variances = _pair_variances(self.covariance) * np.triu(~self._judgements.known, 1)
         return [divmod(int(at), self._judgements.n) for at in largest_first(variances, count)]
 
     def worst_judgements(self, count: int) -> tuple[list[Suspect], bool, float]:
@@ -92,7 +89,7 @@ class Influence:
 
     @cached_property
     def _stiffness(self) -> Floats:
-        return _stiffness(self._model, self._covariance)
+        return _stiffness(self._model, self.covariance)
 
     @cached_property
     def _removable(self) -> Mask:
@@ -109,7 +106,7 @@ class Influence:
 
         Return the error that remains, for those that are too many or under a full W.
         """
-        model, n, variances = self._model, self._judgements.n, self._covariance.diagonal()
+        model, n, variances = self._model, self._judgements.n, self.covariance.diagonal()
         confidence = model.pair_confidence()
         errors = np.square(2 * confidence) * (variances[:, None] + variances)
         errors *= ROUNDING * self._removable / np.maximum(np.abs(stiffness), TINY)

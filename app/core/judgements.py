@@ -10,6 +10,23 @@ from app.core.arrays import Floats, Indices, Mask
 from app.core.errors import DisconnectedError
 
 
+@dataclass(frozen=True, slots=True)
+class Rows:
+    """Observations one by one, so that a pair may come several times."""
+
+    first: Indices
+    second: Indices
+    logs: Floats
+    confidence: Floats | None = None
+
+    @property
+    def weights(self) -> Floats:
+        return np.ones(len(self.logs)) if self.confidence is None else self.confidence
+
+    def residuals(self, scores: Floats) -> Floats:
+        return self.logs - (scores[self.first] - scores[self.second])
+
+
 @dataclass(slots=True)
 class DenseJudgements:
     """B, with 0 for a missing pair."""
@@ -21,6 +38,10 @@ class DenseJudgements:
     """Positive exactly where a pair is known."""
     magnitude: float = 1.0
     """The order of max |B|. Logarithms of doubles are never extreme, and leave it at 1."""
+    rows: Rows | None = None
+    """Where pairs were repeated, the observations that were averaged."""
+    has_sigmas: bool = False
+    """Whether each confidence is 1/σ² of a stated σ."""
 
     @property
     def n(self) -> int:
@@ -62,6 +83,8 @@ class SparseJudgements:
     logs: Floats
     confidence: Floats | None = None
     magnitude: float = 1.0
+    rows: Rows | None = None
+    has_sigmas: bool = False
 
     @property
     def missing_pairs(self) -> int:
@@ -72,7 +95,7 @@ class SparseJudgements:
         logs = self._matrix(self.logs)
         logs[self.second, self.first] = -self.logs
         confidence = None if self.confidence is None else self._matrix(self.confidence)
-        return DenseJudgements(logs, known, confidence, self.magnitude)
+        return DenseJudgements(logs, known, confidence, self.magnitude, self.rows, self.has_sigmas)
 
     def _matrix(self, values: np.ndarray) -> np.ndarray:
         matrix = np.zeros((self.n, self.n), values.dtype)
@@ -87,6 +110,16 @@ class SparseJudgements:
 
 
 Judgements = DenseJudgements | SparseJudgements
+
+
+def rows_of(judgements: Judgements) -> Rows:
+    if judgements.rows is not None:
+        return judgements.rows
+    if isinstance(judgements, SparseJudgements):
+        return Rows(judgements.first, judgements.second, judgements.logs, judgements.confidence)
+    i, j = np.nonzero(np.triu(judgements.known_mask()))
+    confidence = None if judgements.confidence is None else judgements.confidence[i, j]
+    return Rows(i, j, judgements.logs[i, j] / 2 - judgements.logs[j, i] / 2, confidence)
 
 
 def pair_count(n: int) -> int:

@@ -7,10 +7,12 @@ import numpy as np
 from scipy.special import entr
 
 from app.core.arrays import Floats, Indices, Mask, centred, differences, peak
+from app.core.chances import Spread
+from app.core.confidence import Confidence
 from app.core.errors import NotConvergedError
 from app.core.inner_product import ROUNDING
 from app.core.interrupt import checkpoint
-from app.core.judgements import DenseJudgements, components, pair_count
+from app.core.judgements import DenseJudgements, Rows, components, pair_count
 from app.core.laplacian import grounded
 from app.core.projection import project
 from app.core.weights import Weights, identity
@@ -64,6 +66,45 @@ class Panel:
         complete = np.count_nonzero(known) == 2 * pair_count(self.n)
         confidence = support if weigh_pairs and self.missing_pairs.any() else None
         return DenseJudgements(logs, None if complete else known, confidence, self.magnitude)
+
+    @property
+    def has_uneven_support(self) -> bool:
+        if not self.missing_pairs.any():
+            return False
+        support = np.einsum("k,kij->ij", self.importance, self.known)
+        return bool(support.any() and support[support > 0].min() < support.max() * (1 - 1e-9))
+
+    def rows(self) -> tuple[Rows, Indices]:
+        """Return every answer that counts, and its judge."""
+        judge, i, j = np.nonzero(np.triu(self.known) & (self.importance > 0)[:, None, None])
+        return Rows(i, j, self.logs[judge, i, j], self.importance[judge]), judge
+
+    def spread_of_judges(self, scores: Floats, own: Floats) -> Spread | None:
+        """Return the uncertainty of a mean of the judges' own scores."""
+        shares = self.importance * self.connected
+        if np.count_nonzero(shares) < 2:
+            return None
+        shares /= shares.sum()
+        return _spread(scores, shares[:, None] * (own - shares @ own), shares)
+
+    def spread_of_answers(
+        self, scores: Floats, weights: Floats | float, is_robust: bool
+    ) -> Spread | None:
+        """Return the same where judges skip pairs, from how far each pulls the scores.
+
+        An item that only one judge rated shows no disagreement, however wrong it is.
+        """
+        counts = self.known & (self.importance > 0)[:, None, None]
+        if counts.any(axis=2).sum(axis=0).min() < 2 or counts.sum() // 2 < self.n:
+            return None
+        weighed = counts * weights * self.importance[:, None, None]
+        loads = np.einsum("kij,kij->ki", weighed, self.logs - differences(scores))
+        if is_robust:  # a discounted answer also holds the scores less firmly than its weight says
+            weighed *= np.maximum(2 * np.asarray(weights) - 1, 0.1)
+        model = Confidence(weighed.sum(axis=0))
+        pulls = model.solve_normal(2 * loads) / model.unit**2
+        shares = self.importance * counts.sum(axis=(1, 2))
+        return _spread(scores, pulls, shares / shares.sum())
 
     def mean_judge(self) -> int | None:
         """Return a judge whose answers are the others' geometric or arithmetic mean, if any."""
@@ -127,6 +168,15 @@ class Panel:
         except np.linalg.LinAlgError:
             raise NotConvergedError from None
         return centred(solved[..., 0].astype(np.float64, copy=False))
+
+
+def _spread(scores: Floats, pulls: Floats, shares: Floats) -> Spread | None:
+    """For k equal judges this is cov(their scores)/k, with k − 1 degrees of freedom."""
+    size, concentration = peak(pulls) or 1.0, float(shares @ shares)
+    if concentration > 1 - 1e-9:
+        return None
+    shape = (pulls / size).T @ (pulls / size) / (1 - concentration)
+    return Spread(scores, shape, size, 1 / concentration - 1)
 
 
 def consensus(priorities: Floats, importance: Floats) -> float | None:

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.core.arrays import TINY, Floats, differences, peak, safe_unit
+from app.core.arrays import TINY, Floats, differences, peak, safe_unit, split_for_sums
 from app.core.completion import Completion
-from app.core.confidence import Confidence
+from app.core.confidence import BEYOND_REFINEMENT, EVEN_SPREAD, Confidence
 from app.core.inner_product import ROUNDING, InnerProduct
 from app.core.iteration import refine
 from app.core.judgements import DenseJudgements, Judgements, SparseJudgements, spare_pairs
@@ -114,11 +114,14 @@ def _project_sparse(pairs: SparseJudgements, weights: Weights | None) -> tuple[F
 
     def correction(scores: Floats, tolerance: float) -> Floats:
         flow = confidence * (logs - (scores[first] - scores[second]))
-        load = np.bincount(first, flow, n) - np.bincount(second, flow, n)
-        return laplacian.solve(load.astype(np.float64, copy=False), tolerance)
+        load = np.zeros(n)
+        for part in split_for_sums(flow, peak(flow)) if is_uneven else (flow,):
+            load += np.bincount(first, part, n) - np.bincount(second, part, n)
+        return laplacian.solve(load, tolerance)
 
+    is_uneven = confidence.min() < 1 / EVEN_SPREAD
     scores, error = refine(correction, n, peak(logs))
-    return scores * unit, max(error, ROUNDING / float(confidence.min()))
+    return scores * unit, max(error, BEYOND_REFINEMENT * ROUNDING / float(confidence.min()))
 
 
 def residuals(judgements: Judgements, scores: Floats) -> Floats:

@@ -189,7 +189,7 @@ class DenseWeights(Weights):
         np.fill_diagonal(w, self.diagonal)
         self.is_diagonal = bool(np.count_nonzero(w) == n)
         # M can be positive definite when W is not, so W is factored too.
-        self.correlation_condition = _require_positive_definite(w)
+        self.correlation_condition = require_positive_definite(w)[1]
         self.row_sums = w.sum(axis=1)
         self.spectral_norm = dominant_eigenvalue(self.times, n)
         # M/n differs from W on the diagonal alone, so it borrows W's memory.
@@ -242,8 +242,8 @@ def symmetrized(matrix: Floats, unit: float = 1.0) -> Floats:
     return result
 
 
-def _require_positive_definite(matrix: Floats) -> float:
-    """Return the condition of W's correlation matrix, or raise with the item where W fails."""
+def require_positive_definite(matrix: Floats) -> tuple[Cholesky, float]:
+    """Return the factor and the correlation matrix's condition, or raise with the failing item."""
     diagonal = matrix.diagonal().copy()
     try:
         factor = Cholesky(matrix)
@@ -253,7 +253,7 @@ def _require_positive_definite(matrix: Floats) -> float:
     if not condition < _SINGULAR:
         weakest = int((factor.lower.diagonal() ** 2 / diagonal).argmin())
         raise NotPositiveDefiniteError(weakest, singular=True)
-    return condition
+    return factor, condition
 
 
 def _diagnose_failure(matrix: Floats, diagonal: Floats) -> NotPositiveDefiniteError:

@@ -54,7 +54,7 @@ class Decoder:
             document = _as_field(self._array(file, "matrix", options), "matrix")
         else:
             document = self._table(file, options, None, lambda table: table.judgements(options))
-        for name in "weights", "confidence":
+        for name in "weights", "confidence", "covariance":
             if name in self.files and isinstance(document, dict):
                 if name in document:
                     raise RefusalError("invalid_request", f"`{name}` is given twice. Send it once.")
@@ -114,7 +114,7 @@ class Decoder:
             file,
             own,
             name,
-            lambda table: table.symmetric("matrix" if name == "confidence" else None),
+            lambda table: table.symmetric(None if name == "weights" else "matrix"),
         )
 
     def _array(self, file: File, field: str, options: FileOptions) -> Any:

@@ -5,7 +5,7 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,12 @@ import orjson
 from numpy.lib import format as npy_format
 
 from app.core.arrays import row_blocks
+from app.schemas.options import RANKING_COLUMNS
 
 Reply = Mapping[str, Any]
 Chunks = Iterator[bytes | memoryview]
 
+_FIELDS = {"priority": "priorities", "chance_best": "chance_best"}
 _CHUNK_NUMBERS = 1 << 13
 _CHUNK_RECORDS = 512
 _CHUNK_BYTES = 1 << 20
@@ -122,13 +124,17 @@ def _npy_blocks(member: Any, value: Any) -> Iterator[bytes]:
         yield np.asarray(value[rows], dtype).tobytes()
 
 
-def ranking_csv(reply: Reply) -> Iterator[bytes]:
-    yield b"label,priority,rank\r\n"
+def ranking_csv(reply: Reply, columns: Sequence[str] = RANKING_COLUMNS) -> Iterator[bytes]:
+    def cells(name: str, rows: slice) -> Iterable[object]:
+        if name == "label":
+            return map(_as_text, reply["labels"][rows])
+        values = reply[_FIELDS.get(name, name + "s")]
+        return [""] * len(reply["labels"][rows]) if values is None else values[rows].tolist()
+
+    yield ",".join(columns).encode() + b"\r\n"
     for rows in row_blocks(len(reply["labels"]), 8, _CHUNK_NUMBERS):
-        labels = map(_as_text, reply["labels"][rows])
-        figures = (reply[name][rows].tolist() for name in ("priorities", "ranks"))
         text = io.StringIO()
-        csv.writer(text).writerows(zip(labels, *figures, strict=True))
+        csv.writer(text).writerows(zip(*(cells(name, rows) for name in columns), strict=True))
         yield text.getvalue().encode()
 
 

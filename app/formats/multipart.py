@@ -11,7 +11,7 @@ from app.errors import RefusalError, nearest, quote
 
 _CHUNK = 1 << 20
 _MOST_PARTS = 16
-_NO_JUDGEMENTS = ("weights", "confidence")
+_NO_JUDGEMENTS = ("weights", "confidence", "covariance")
 
 # The parser reports a client's fault on standard error too; the refusal is enough.
 logging.getLogger("python_multipart").addHandler(logging.NullHandler())

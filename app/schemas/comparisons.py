@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.core.arrays import Floats, Indices, peak
-from app.core.judgements import SparseJudgements
+from app.core.judgements import Rows, SparseJudgements
 from app.document import Pairs
 from app.errors import RefusalError, nearest, quote, refuse
 from app.report import Report
@@ -15,6 +15,8 @@ from app.schemas.reciprocity import warn_zeros
 from app.schemas.scales import negative_rule, unsign
 
 CONFIDENCE_RULE = "A confidence is a number, 0 or more."
+
+_WIDEST_SIGMA = 1e150
 
 
 def relabelled(pairs: Pairs, labels: list[str], numbering: dict[str, int] | None = None) -> Pairs:
@@ -48,13 +50,40 @@ def read_comparisons(
         detail = "reciprocity=any needs a complete matrix; in a list, b against a is a repeat."
         raise RefusalError("invalid_request", f"{detail} Send a matrix, or remove the option.")
     additive = options.scale == "additive"
+    has_sigmas, pairs, rows = pairs.sigma is not None, with_confidences(pairs), None
     seen = _observations(pairs, options, report)
     keys = seen.first * n + seen.second
     ordered = np.sort(keys)
     if (ordered[1:] == ordered[:-1]).any():
+        rows = Rows(seen.first, seen.second, seen.logs, seen.confidence)
         seen = _merged(seen, keys, pairs, report)
     magnitude = peak(seen.logs) if additive else 1.0
-    return SparseJudgements(n, seen.first, seen.second, seen.logs, seen.confidence, magnitude)
+    return SparseJudgements(
+        n, seen.first, seen.second, seen.logs, seen.confidence, magnitude, rows, has_sigmas
+    )
+
+
+def with_confidences(pairs: Pairs) -> Pairs:
+    """Return the same comparisons, with the confidence 1/σ² for each sigma."""
+    if (sigma := pairs.sigma) is None:
+        return pairs
+    if pairs.confidence is not None:
+        place = pairs.confidence.locate((int((~np.isnan(pairs.confidence.values)).argmax()),))
+        detail = f"{place} gives a confidence, in a list with sigmas. Keep one of the two."
+        raise refuse("invalid_request", place, detail)
+    is_unused = np.isnan(pairs.values.values) | (pairs.first == pairs.second)
+    sound = (sigma.values >= 1 / _WIDEST_SIGMA) & (sigma.values <= _WIDEST_SIGMA)
+    rule = "Give every comparison a sigma above 0, between 1e-150 and 1e150."
+    require_entries(sigma, sound | is_unused, rule)
+    confidence = replace(sigma, values=np.where(sound, sigma.values, 1.0) ** -2)
+    return replace(pairs, confidence=confidence, sigma=None)
+
+
+def rows_as_listed(pairs: Pairs, options: ScaleOptions) -> tuple[Rows, Indices]:
+    """Return the comparisons that count, each as a against b, and their places in the list."""
+    seen = _observations(pairs, options, Report())
+    first, second = pairs.first[seen.line], pairs.second[seen.line]
+    return Rows(first, second, np.where(first < second, seen.logs, -seen.logs)), seen.line
 
 
 def _observations(pairs: Pairs, options: ScaleOptions, report: Report) -> _Observations:

@@ -1,5 +1,6 @@
 """Checks that every array of a request shares: its shape, and the entries that are no numbers."""
 
+import math
 from collections.abc import Callable, Iterator
 from itertools import islice
 
@@ -9,6 +10,7 @@ from app.core.arrays import Mask
 from app.document import Index, Numbers
 from app.errors import MOST_FAULTS, Fault, refuse, refuse_all
 from app.schemas.limits import require_dense_size
+from app.schemas.options import Scale
 from app.settings import Settings
 
 
@@ -60,3 +62,16 @@ def show(value: float) -> str:
     if 0.01 <= value < 0.51 and abs(1 / value - round(1 / value)) < 1e-9:
         return f"1/{round(1 / value)}"
     return f"{value:.6g}"
+
+
+def as_entry(log: float, scale: Scale) -> float:
+    """Return a judgement as people wrote it: 3 and 1/3, not what exp(ln 3) rounds to."""
+    if scale == "additive":
+        return log
+    for sign in 1, -1:
+        value = float(np.exp(sign * log))
+        if 0 < value < math.inf and math.isclose(
+            short := float(f"{value:.9g}"), value, rel_tol=1e-13
+        ):
+            return short if sign == 1 else 1 / short
+    return float(np.exp(log)) or math.inf  # an underflow is as far out of range as an overflow

@@ -57,6 +57,11 @@ COMPARISON_SCHEMA: dict[str, Any] = {
         "b": _LABEL,
         "value": {**_ENTRY, "description": "How many times `a` outweighs `b`."},
         "confidence": {**_ENTRY, "description": "0 or more; 1 by default."},
+        "sigma": {
+            **_ENTRY,
+            "description": "Instead of `confidence`, on every comparison: the standard deviation "
+            "of its error. For a ratio, that of its logarithm.",
+        },
     },
     "required": ["a", "b", "value"],
     "additionalProperties": False,

@@ -13,7 +13,7 @@ from app.core.panel import Panel
 from app.document import Index, JudgeTable, Numbers, Pairs
 from app.errors import Place, owner_name, refuse
 from app.schemas import fields
-from app.schemas.comparisons import read_comparisons, relabelled
+from app.schemas.comparisons import read_comparisons, relabelled, with_confidences
 from app.schemas.entries import require_square
 from app.schemas.fields import Body, Context
 from app.schemas.items import Items
@@ -90,6 +90,7 @@ def read_judges(
         stack = _owned(table.matrices, table, table.matrix_judges.__getitem__)
         matrices = read_matrix(stack, options, context.report)
     if table.pairs is not None:
+        table.pairs = with_confidences(table.pairs)
         lists = _read_lists(table, table.pairs, items, options, context)
     require_one_weighting(
         options,

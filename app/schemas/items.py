@@ -10,7 +10,7 @@ from itertools import repeat
 import numpy as np
 
 from app.core.arrays import Indices
-from app.errors import Place, RefusalError, listing, quote, refuse
+from app.errors import Place, RefusalError, listing, nearest, quote, refuse
 from app.report import Report
 
 LONGEST_LABEL = 1000
@@ -27,6 +27,15 @@ class Items:
     @classmethod
     def numbered(cls, n: int) -> "Items":
         return cls([str(number) for number in range(1, n + 1)], named=False)
+
+    def position_of(self, reference: str | None) -> int | None:
+        """Return the item that the option `reference` names, if it is given."""
+        if reference is None:
+            return None
+        if reference not in self.labels:
+            detail = f"The option reference is {quote(reference)}, which is no item."
+            raise RefusalError("invalid_request", f"{detail} {nearest(reference, self.labels)}")
+        return self.labels.index(reference)
 
     def order_in(self, labels: list[str] | None, n: int, what: str, place: Place) -> Indices | None:
         """Return where each item stands among the n of W or of confidences; None if in order."""

@@ -11,7 +11,7 @@ from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator
 from app.document import JudgeTable, Numbers, Pairs
 from app.errors import Place, inside, owner_name
 from app.schemas import fields
-from app.schemas.comparisons import relabelled
+from app.schemas.comparisons import relabelled, with_confidences
 from app.schemas.entries import require_square
 from app.schemas.fields import Context
 from app.schemas.items import Items, check_labels
@@ -54,7 +54,7 @@ def tabulate(
             if judge.matrix is not None:
                 matrices[at] = _in_order(judge.matrix, items, context)
             elif judge.comparisons is not None:
-                lists[at] = relabelled(judge.comparisons, items.labels, numbering)
+                lists[at] = relabelled(with_confidences(judge.comparisons), items.labels, numbering)
     table = JudgeTable([judge.name for judge in judges], np.array([j.importance for j in judges]))
     if matrices:
         table.matrices, table.matrix_judges = _stacked(list(matrices.values())), list(matrices)

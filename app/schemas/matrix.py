@@ -1,21 +1,23 @@
 """The body of the four matrix routes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 from pydantic import Field
 
-from app.core.judgements import DenseJudgements, Judgements, pair_count
+from app.core.arrays import Floats
+from app.core.judgements import DenseJudgements, Judgements, Rows, pair_count
 from app.document import Numbers, Pairs
 from app.errors import Place, RefusalError, refuse
 from app.schemas import fields
-from app.schemas.comparisons import read_comparisons, relabelled
+from app.schemas.comparisons import read_comparisons, relabelled, rows_as_listed
 from app.schemas.entries import require_square
 from app.schemas.fields import Body, Context
 from app.schemas.items import Items, check_labels
 from app.schemas.options import MatrixOptions, MethodOptions, Options, ScaleOptions
 from app.schemas.reciprocity import read_matrix
-from app.schemas.symmetric import SentWeights, read_confidence, read_weights
+from app.schemas.symmetric import SentWeights, read_confidence, read_covariance, read_weights
 
 WeightsSource = SentWeights | str | None
 """W as sent, the id of a registered one, or none."""
@@ -26,6 +28,17 @@ class Problem:
     items: Items
     judgements: Judgements
     weights: WeightsSource = None
+    covariance: "Covariance | None" = None
+
+
+@dataclass(slots=True)
+class Covariance:
+    """Of the errors of a list's comparisons; sound but for being positive definite."""
+
+    rows: Rows
+    matrix: Floats
+    locate: Callable[[int], Place]
+    """The place of a row's variance."""
 
 
 class Judged(Body):
@@ -36,7 +49,7 @@ class Judged(Body):
 
     @property
     def states_confidence(self) -> bool:
-        return self.comparisons is not None and self.comparisons.confidence is not None
+        return bool(self.comparisons and (self.comparisons.confidence or self.comparisons.sigma))
 
     def read(
         self,
@@ -68,9 +81,44 @@ class MatrixBody(Judged):
     labels: fields.Labels | None = Field(None, description=fields.ABOUT_LABELS)
     weights: fields.MatrixOrVector | None = Field(None, description=fields.ABOUT_WEIGHTS)
     confidence: fields.Matrix | None = Field(None, description=fields.ABOUT_CONFIDENCE)
+    covariance: fields.Matrix | None = Field(
+        None,
+        description="Instead of `weights`: the m×m covariance of the errors of m `comparisons`, "
+        "in their order. For ratios, that of their logarithms.",
+    )
+
+    def _correlated(self, numbers: Numbers, options: MatrixOptions, context: Context) -> Problem:
+        place, pairs = numbers.locate(()), self.comparisons
+        if pairs is None:
+            detail = "`covariance` follows the order of a list. Send `comparisons`, not `matrix`."
+            raise refuse("invalid_request", place, detail)
+        others = self.weights, self.confidence, options.weights_id
+        if (
+            any(others)
+            or self.states_confidence
+            or getattr(options, "method", "") in {"robust", "eigenvector"}
+        ):
+            detail = "`covariance` says how far each comparison counts, and takes no W, confidence,"
+            raise refuse("invalid_request", place, f"{detail} sigma or other method. Remove that.")
+        sigma = read_covariance(numbers, len(pairs.first), context.limits, context.report)
+        listed = Judged.model_construct(comparisons=replace(pairs, sigma=sigma))
+        problem = listed.read(self.labels, options, context)
+        rows, lines = rows_as_listed(relabelled(pairs, problem.items.labels), options)
+        matrix = (
+            numbers.values
+            if len(lines) == len(pairs.first)
+            else numbers.values[np.ix_(lines, lines)]
+        )
+        if lines.size:
+            problem.covariance = Covariance(
+                rows, matrix, lambda at: sigma.locate((int(lines[at]),))
+            )
+        return problem
 
     def checked(self, options: MatrixOptions, context: Context) -> Problem:
         self.require_one_of(context, "matrix", "comparisons")
+        if self.covariance is not None:
+            return self._correlated(self.covariance, options, context)
         problem = self.read(self.labels, options, context, self.confidence)
         problem.weights = weights_source(self.weights, options.weights_id, context)
         require_one_weighting(
@@ -125,11 +173,11 @@ def require_one_weighting(
         other = "confidences" if stated else "repeated pairs, which count as confidences"
         detail = f"W cannot be combined with {other}. Remove one or the other."
         raise RefusalError("invalid_request", detail)
-    if (
-        (weighted or stated)
-        and isinstance(options, MethodOptions)
-        and options.method != "projection"
-    ):
+    method = options.method if isinstance(options, MethodOptions) else "projection"
+    if weighted and method == "robust":
+        detail = "method=robust weighs the pairs itself, and takes no W. Remove one or the other."
+        raise RefusalError("invalid_request", detail)
+    if (weighted or stated) and method == "eigenvector":
         detail = "method=eigenvector takes no W or confidence. Remove them, or use the projection."
         raise RefusalError("invalid_request", detail)
 
@@ -147,7 +195,7 @@ def _with_confidence(
 
 
 def _pairs_with_confidence(pairs: Pairs, numbers: Numbers, items: Items, context: Context) -> Pairs:
-    if pairs.confidence is not None:
+    if pairs.confidence or pairs.sigma:
         detail = "Confidences are given both as a matrix and in the comparisons. Remove one."
         raise refuse("invalid_request", numbers.locate(()), detail)
     given = ~np.isnan(pairs.values.values)

@@ -1,9 +1,9 @@
 """The options of each route. They travel in the query string, for JSON and files alike."""
 
 import codecs
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator
 
 from app.core.indices import RandomIndexTable
 
@@ -12,6 +12,8 @@ Reciprocity = Literal["rounded", "strict", "upper", "lower"]
 Decimal = Literal["auto", "point", "comma"]
 WeightsKind = Literal["matrix", "diagonal", "samples"]
 Shrinkage = Annotated[float, Field(ge=0, le=1)]
+
+RANKING_COLUMNS = ("label", "priority", "rank")
 
 _RECIPROCITY = (
     "`rounded` accepts 0.33 for 1/3 with a warning, and `strict` does not. "
@@ -71,12 +73,43 @@ class MatrixOptions(LayoutOptions, WeightedOptions):
     question: int | None = Field(
         None, ge=1, description="Which of a file's questions to read, as a refusal numbers them."
     )
+    reference: str | None = Field(
+        None, description="The item whose score is 0. Standard errors are then relative to it."
+    )
+
+
+class ColumnOptions(Options):
+    offered: ClassVar[tuple[str, ...]] = ("score",)
+
+    columns: str | None = Field(
+        None,
+        description="Columns to add to a CSV reply, with commas between: `score`, and "
+        "`standard_error` or `chance_best` where the route has them.",
+    )
+
+    @field_validator("columns")
+    @classmethod
+    def _known(cls, columns: str | None) -> str:
+        names = [
+            name.strip().removesuffix("s").replace("prioritie", "priority")
+            for name in (columns or "").split(",")
+        ]
+        if not set(names) <= {*RANKING_COLUMNS, *cls.offered}:
+            raise ValueError(f"name some of {', '.join(cls.offered)}, with commas between")
+        return ",".join(dict.fromkeys(names if "label" in names else [*RANKING_COLUMNS, *names]))
+
+
+class PanelOptions(Options):
+    exclude_above: float | None = Field(
+        None, ge=0, description="Leave out the judges whose consistency ratio is above this."
+    )
 
 
 class MethodOptions(Options):
-    method: Literal["projection", "eigenvector"] = Field(
+    method: Literal["projection", "eigenvector", "robust"] = Field(
         "projection",
-        description="`eigenvector` gives Saaty's priorities, and takes no W or confidence.",
+        description="`eigenvector` gives Saaty's priorities, and takes no W or confidence. "
+        "`robust` discounts the judgements that the others contradict, and takes no W.",
     )
 
 
@@ -89,7 +122,7 @@ class VerdictOptions(ScaleOptions):
     threshold: float = Field(0.1, ge=0, description="The largest acceptable consistency ratio.")
 
 
-class PrioritiesOptions(MatrixOptions, MethodOptions):
+class PrioritiesOptions(ColumnOptions, MatrixOptions, MethodOptions):
     pass
 
 
@@ -99,19 +132,23 @@ class FactorizationOptions(MatrixOptions):
     )
 
 
-class DiagnosisOptions(VerdictOptions, MatrixOptions):
+class DiagnosisOptions(ColumnOptions, VerdictOptions, MatrixOptions):
+    offered = ("score", "standard_error", "chance_best")
+
     top: int = Field(5, ge=1, le=1000, description="The length of the reply's lists.")
 
 
-class GroupOptions(VerdictOptions, MatrixOptions, MethodOptions):
-    pass
+class GroupOptions(ColumnOptions, PanelOptions, VerdictOptions, MatrixOptions, MethodOptions):
+    offered = ("score", "standard_error", "chance_best")
 
 
 class TablesOptions(LayoutOptions):
     reciprocity: Reciprocity = Field("rounded", description=_RECIPROCITY)
 
 
-class HierarchyOptions(VerdictOptions, LayoutOptions, MethodOptions):
+class HierarchyOptions(ColumnOptions, PanelOptions, VerdictOptions, LayoutOptions, MethodOptions):
+    offered = ("chance_best",)
+
     synthesis: Literal["distributive", "ideal"] = Field(
         "distributive",
         description="With `ideal`, each node without children is scaled so that its best is 1.",

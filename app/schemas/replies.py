@@ -47,11 +47,40 @@ class Ranking(Computed):
 
 
 class Scored(Ranking):
-    scores: Annotated[Vector, _about("The logarithms of the priorities, shifted to sum 0.")]
+    scores: Annotated[
+        Vector,
+        _about("The logarithms of the priorities, shifted to sum 0 or to put `reference` at 0."),
+    ]
+
+
+class Chanced(TypedDict):
+    chance_best: Annotated[
+        Vector | None, _about("Each item's chance of being the best. Null where data cannot say.")
+    ]
+    rank_intervals: Annotated[ItemTuples | None, _about("Each item's rank at 5% and at 95%.")]
+
+
+class Pair(TypedDict):
+    a: str
+    b: str
+
+
+class Suggestion(Pair):
+    value: float
+    suggested: float
+
+
+class Discounted(Suggestion):
+    weight: Annotated[float, _about("The share of its weight that the judgement kept.")]
+    judge: NotRequired[str]
+
+
+DiscountedList = Annotated[list[Discounted], _about("With method=robust; the wildest first.")]
 
 
 class PrioritiesReply(Scored):
     missing_pairs: int
+    discounted: NotRequired[DiscountedList]
 
 
 class ApproximationReply(PrioritiesReply):
@@ -84,16 +113,6 @@ class BasisReply(Computed):
     cycles: NotRequired[Annotated[ItemTuples, _about("The cycle [1, i, j] of each element.")]]
 
 
-class Pair(TypedDict):
-    a: str
-    b: str
-
-
-class Suggestion(Pair):
-    value: float
-    suggested: float
-
-
 class RepairEdit(Suggestion):
     consistency_ratio: Annotated[float, _about("After this edit and those before it.")]
 
@@ -103,7 +122,11 @@ class Triad(TypedDict):
     koczkodaj: float
 
 
-class DiagnosisReply(PrioritiesReply):
+class DiagnosisReply(PrioritiesReply, Chanced):
+    degrees_of_freedom: Annotated[int, _about("The observations beyond the n − 1 that must be.")]
+    reduced_chi_square: Annotated[
+        float | None, _about("With sigmas or a covariance: near 1 if the scatter fits them.")
+    ]
     eigenvector: Annotated[Vector | None, _about("Saaty's priorities.")]
     lambda_max: float | None
     consistency_index: float | None
@@ -139,7 +162,18 @@ class JudgeReply(TypedDict):
     ]
 
 
-class GroupReply(Scored):
+class Camp(TypedDict):
+    judges: list[str]
+    priorities: Priorities
+    consensus: Annotated[float | None, _about("Among its own judges.")]
+
+
+class GroupReply(Scored, Chanced):
+    summary: str
+    standard_errors: Annotated[Vector | None, _about("Of `scores`, from how the judges differ.")]
+    camps: Annotated[list[Camp], _about("Empty unless the panel is split.")]
+    excluded: Annotated[list[str], _about("The judges that `exclude_above` left out.")]
+    discounted: NotRequired[DiscountedList]
     matrix: Annotated[
         Floats,
         _written_as(list[list[float | None]]),
@@ -158,6 +192,8 @@ class NodeReply(TypedDict):
     global_priorities: Annotated[Vector, _about("The share of the result that each label carries.")]
     consistency_ratio: Ratio
     acceptable: bool | None
+    consensus: Annotated[float | None, _about("Goepel's, for a panel.")]
+    discounted: NotRequired[DiscountedList]
 
 
 class Sensitivity(TypedDict):
@@ -167,7 +203,8 @@ class Sensitivity(TypedDict):
     new_leader: str | None
 
 
-class HierarchyReply(Ranking):
+class HierarchyReply(Ranking, Chanced):
+    summary: str
     nodes: list[NodeReply]
     sensitivity: list[Sensitivity]
 

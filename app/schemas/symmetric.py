@@ -9,7 +9,7 @@ import numpy as np
 from app.core.arrays import Floats, Indices, Mask, upper_tiles
 from app.core.weights import symmetrized
 from app.document import Index, Numbers
-from app.errors import Code, Fault, Place, refuse, refuse_all
+from app.errors import Code, Fault, Place, refuse, refuse_all, too_large
 from app.report import Report
 from app.schemas.comparisons import CONFIDENCE_RULE
 from app.schemas.entries import entry_fault, first_few, require_entries, require_square, show
@@ -54,6 +54,24 @@ def read_full(numbers: Numbers, limits: Settings, report: Report) -> SentWeights
     root = np.sqrt(diagonal)
     _require_symmetric(numbers, "W", lambda rows, columns: root[rows, None] * root[columns], report)
     return SentWeights("matrix", [numbers.values], numbers.labels, locate=numbers.locate)
+
+
+def read_covariance(numbers: Numbers, count: int, limits: Settings, report: Report) -> Numbers:
+    """Check the covariance of `count` comparisons like W, and return their sigmas."""
+    if count > limits.max_covariance_comparisons:
+        what, cure = f"The covariance is for {count:,} comparisons", "Give each a `sigma` instead."
+        raise too_large(what, limits.max_covariance_comparisons, "max_covariance_comparisons", cure)
+    if numbers.values.shape != (count, count):
+        place, shape = numbers.locate(()), "×".join(map(str, numbers.values.shape))
+        detail = f"{place} is {shape}. Give it a row and a column for each of the {count:,}"
+        raise refuse("size_mismatch", place, f"{detail} comparisons.")
+    diagonal = numbers.values.diagonal()
+    _require_positive(numbers, diagonal, lambda i: (i, i), "A variance must be above 0.")
+    root = np.sqrt(diagonal)
+    _require_symmetric(
+        numbers, "`covariance`", lambda rows, columns: root[rows, None] * root[columns], report
+    )
+    return numbers.reindexed(root, lambda at: (at[0], at[0]))
 
 
 def read_diagonal(numbers: Numbers, factors: Numbers | None, limits: Settings) -> SentWeights:
@@ -116,14 +134,18 @@ def read_confidence(
     return confidence if order is None else confidence[np.ix_(order, order)]
 
 
-def _require_positive(numbers: Numbers, diagonal: Floats, index_of: Callable[[int], Index]) -> None:
+def _require_positive(
+    numbers: Numbers,
+    diagonal: Floats,
+    index_of: Callable[[int], Index],
+    rule: str = "Each item's own weight must be above 0.",
+) -> None:
     checks: dict[Code, Mask] = {
         "invalid_entry": np.isfinite(diagonal),
         "not_positive_definite": diagonal > 0,
     }
     for code, sound in checks.items():
         if not sound.all():
-            rule = "Each item's own weight must be above 0."
             faults = [entry_fault(numbers, index_of(i), rule) for (i,) in first_few(~sound)]
             raise refuse_all(code, faults)
 

@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from app.core import indices
 from app.core.arrays import Floats, Mask, peak
-from app.core.judgements import DenseJudgements
-from app.core.panel import Panel, consensus
+from app.core.camps import camps_of
+from app.core.panel import consensus
 from app.core.ranking import softmax
-from app.core.weights import Weights
-from app.errors import quote
-from app.report import Report
+from app.errors import listing, quote
 from app.schemas.group import Survey
-from app.schemas.options import GroupOptions
-from app.schemas.replies import GroupReply, JudgeReply
+from app.schemas.options import GroupOptions, ScaleOptions
+from app.schemas.replies import Camp, GroupReply, JudgeReply
+from app.service import wording
 from app.service.context import Service
+from app.service.estimate import BYTES_PER_DRAWN_ITEM, chanced
+from app.service.panel import Verdict, verdict_of
+from app.service.panel import merged_judgements as merged_judgements  # a public name here too
 from app.service.ranking import (
     COMPLETION_MATRICES,
     EIGENVECTOR_MATRICES,
@@ -22,10 +23,11 @@ from app.service.ranking import (
     scored,
 )
 from app.service.registry import WeightsPlan
-from app.service.task import Task, explained, note_error, require_finite
-from app.service.verdict import consistency_ratio, defined, scores_and_ratio, verdict
+from app.service.robust import BYTES_PER_ROW
+from app.service.task import Task, explained, require_finite
+from app.service.verdict import defined, verdict
 
-_STACKS = 7
+_STACKS = 9
 _BYTES_PER_JUDGE = 800
 
 
@@ -33,37 +35,93 @@ def group(survey: Survey, options: GroupOptions, service: Service) -> Task[Group
     report, labels = service.report, survey.items.labels
     plan = service.registry.plan(survey.weights_id, survey.items, report)
 
+    reference = survey.items.position_of(options.reference)
+
     def run() -> GroupReply:
-        panel, weights = survey.panel(), plan.load()
-        merged = merged_judgements(panel, weights, report)
         with explained(labels):
-            scores, ratio = scores_and_ratio(merged, weights, options, report)
-            own, ratios = _own_figures(panel, weights, options, report)
-        warn_of_odd_panel(panel, survey.names, report)
+            found = verdict_of(survey, plan.load(), options, service)
         if len(survey.names) == 1:
-            report.warn(
-                "single_judge",
-                "The panel has one judge. If a file holds more, /v1/tables shows what was read.",
-            )
-        priorities = softmax(own)
-        shares = panel.importance * panel.connected
-        shares /= shares.sum() or 1.0
-        unjudged = ~merged.known_mask() & ~np.eye(len(labels), dtype=bool)
+            detail = "If a file holds more, /v1/tables shows what was read."
+            report.warn("single_judge", f"The panel has one judge. {detail}")
+        scores, spread, own = found.estimate.scores, found.estimate.spread, found.own_scores
+        priorities, shares = softmax(own), found.shares
+        unjudged = ~found.merged.known_mask() & ~np.eye(len(labels), dtype=bool)
         size = peak(own) or 1.0
         distances = np.sqrt(np.square((own - scores) / size).mean(axis=1)) * size
         require_finite(distances)
-        judges = _judges(survey.names, panel.connected, priorities, ratios, distances, options)
-        return {
-            **scored(labels, scores, report),
-            "consistency_ratio": defined(ratio),
-            "consensus": consensus(priorities, shares) if shares.any() else None,
+        connected, ratios = found.panel.connected, found.own_ratios
+        reply: GroupReply = {
+            "summary": "",
+            **scored(labels, scores, report, reference),
+            **chanced(spread and spread.draws()),
+            "standard_errors": spread.standard_errors(reference) if spread else None,
+            "consistency_ratio": defined(found.estimate.ratio),
+            "consensus": found.consensus,
+            "camps": camps(found, survey.names, options),
+            "excluded": found.excluded,
             "mean_priorities": shares @ priorities if shares.any() else None,
-            "matrix": np.ma.MaskedArray(on_scale(merged.logs, options.scale), unjudged),
-            "judges": judges,
+            "matrix": np.ma.MaskedArray(on_scale(found.merged.logs, options.scale), unjudged),
+            "judges": _judges(survey.names, connected, priorities, ratios, distances, options),
         }
+        if found.estimate.discounted is not None:
+            reply["discounted"] = found.estimate.discounted
+        reply["summary"] = _summary(reply, found, options)
+        return reply
 
     k, n = len(survey.names), len(labels)
-    return Task(run, survey_memory(survey, plan), n * n + (k + 4) * (n + 2), slow=True)
+    memory = survey_memory(survey, plan) + extra_memory(k, n, options.method, service)
+    return Task(run, memory, n * n + (k + 8) * (n + 2), slow=True)
+
+
+def extra_memory(k: int, n: int, method: str, service: Service) -> int:
+    """Return what the draws and any robust fit take, for k judges of n items."""
+    fit = BYTES_PER_ROW * k * n * n // 2 if method == "robust" else 0
+    return fit + BYTES_PER_DRAWN_ITEM * min(n, service.limits.max_diagnosis_items)
+
+
+def camps(found: Verdict, names: list[str], options: ScaleOptions) -> list[Camp]:
+    voters, listed = np.flatnonzero(found.shares), list[Camp]()
+    own = found.own_scores[voters]
+    for members in camps_of(own, has_unit=options.scale == "additive") if voters.size else ():
+        shares = found.shares[voters[members]] / found.shares[voters[members]].sum()
+        listed.append(
+            {
+                "judges": [names[at] for at in voters[members].tolist()],
+                "priorities": softmax(shares @ own[members]),
+                "consensus": consensus(softmax(own[members]), shares),
+            }
+        )
+    return listed
+
+
+def _summary(reply: GroupReply, found: Verdict, options: GroupOptions) -> str:
+    additive, count = options.scale == "additive", np.count_nonzero(found.panel.importance)
+    doubt = "the panel is split" if reply["camps"] else ""
+    if found.estimate.spread and found.estimate.spread.freedom < 1.5:
+        doubt = "there are too few judges to say how surely"
+    sentences = [wording.leader(reply, reply, reply["scores"] if additive else None, doubt)]
+    if reply["camps"]:
+        sides = (
+            f"{len(camp['judges']):,} judges favour {quote(reply['labels'][camp['priorities'].argmax()])}"
+            for camp in reply["camps"]
+        )
+        sentences.append(
+            f"The panel is split into {len(reply['camps'])} camps: {'; '.join(sides)}."
+        )
+    elif count > 1 and reply["consensus"] is not None and not additive:
+        judges = (
+            f"{np.count_nonzero(found.shares):,} of the {count:,}"
+            if not found.panel.connected.all()
+            else f"the {count:,}"
+        )
+        sentences.append(f"The consensus of {judges} judges is {reply['consensus']:.0%}.")
+    over = np.flatnonzero((found.own_ratios > options.threshold) & (found.panel.importance > 0))
+    if over.size and not additive:
+        names = listing([reply["judges"][at]["name"] for at in over.tolist()], 3)
+        sentences.append(f"The consistency ratio is above {options.threshold:g} for {names}.")
+    if reply["excluded"]:
+        sentences.append(f"Left out as inconsistent: {listing(reply['excluded'], 3)}.")
+    return " ".join(sentences)
 
 
 def _judges(
@@ -87,25 +145,6 @@ def _judges(
     ]
 
 
-def merged_judgements(panel: Panel, weights: Weights | None, report: Report) -> DenseJudgements:
-    if panel.confidence:
-        report.warn(
-            "judge_confidence",
-            "A judge's confidences and repeats shape only that judge's own figures. In the "
-            "group's, a pair counts by the importance of those who judged it.",
-        )
-    return panel.merged(weigh_pairs=weights is None)
-
-
-def warn_of_odd_panel(panel: Panel, names: list[str], report: Report) -> None:
-    if (judge := panel.mean_judge()) is not None:
-        report.warn(
-            "mean_judge",
-            f"The judge {quote(names[judge])} is the mean of the others. If that is the panel's "
-            "own result, remove it: it makes the judges seem to agree more than they do.",
-        )
-
-
 def survey_memory(survey: Survey, weights: WeightsPlan) -> int:
     k, n = len(survey.names), len(survey.items.labels)
     matrices = (
@@ -114,20 +153,3 @@ def survey_memory(survey: Survey, weights: WeightsPlan) -> int:
         + (COMPLETION_MATRICES if weights.is_full else LAPLACIAN_MATRICES)
     )
     return weights.memory + 8 * n * n * matrices + _BYTES_PER_JUDGE * k
-
-
-def _own_figures(
-    panel: Panel, weights: Weights | None, options: GroupOptions, report: Report
-) -> tuple[Floats, Floats]:
-    """Return each judge's scores and consistency ratio."""
-    plain, error = panel.scores(None, use_confidence=False)
-    consistency = indices.consistency(
-        plain, panel.residuals(plain), panel.missing_pairs, options.random_index
-    )
-    scores = plain
-    if options.method == "eigenvector":
-        scores, error = consistency.eigen_scores, max(error, consistency.error)
-    elif weights is not None or panel.confidence:
-        scores, error = panel.scores(weights, use_confidence=True)
-    note_error(error, report)
-    return scores, np.where(panel.connected, consistency_ratio(consistency, report), np.nan)

@@ -1,25 +1,32 @@
 """The priorities of a tree's alternatives, and how firm the lead is."""
 
-from collections.abc import Iterator
+import itertools
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from app.core.arrays import Floats
+from app.core.chances import DRAWS
 from app.core.hierarchy import Node, flips
 from app.core.interrupt import checkpoint
 from app.core.ranking import ranks, softmax
-from app.errors import Place, inside, listing
+from app.errors import Place, inside, listing, quote
 from app.report import Report
 from app.schemas.group import Survey
 from app.schemas.hierarchy import Given, Tree, node_owner
 from app.schemas.items import check_labels
 from app.schemas.options import HierarchyOptions
 from app.schemas.replies import HierarchyReply, NodeReply, Sensitivity
+from app.service import wording
 from app.service.context import Service
-from app.service.group import merged_judgements, survey_memory, warn_of_odd_panel
+from app.service.estimate import BYTES_PER_DRAWN_ITEM, Estimate, chanced, estimate
+from app.service.group import camps, extra_memory, survey_memory
+from app.service.panel import verdict_of
 from app.service.ranking import EIGENVECTOR_MATRICES, planned, priorities_of
 from app.service.task import Task, explained, notices
-from app.service.verdict import defined, scores_and_ratio, verdict
+from app.service.verdict import defined, verdict
 
 _BYTES_PER_NODE = 4096
 _BYTES_PER_LABEL = 800
@@ -35,6 +42,9 @@ def hierarchy(tree: Tree, options: HierarchyOptions, service: Service) -> Task[H
     # Each node repeats the names above it, so the reply can be far longer than the request.
     text = sum(len(name) for node in tree.nodes() for name in node.path)
     memory = max(task.memory for task in tasks) + _BYTES_PER_NODE * len(tasks) + text
+    most = service.limits.max_diagnosis_items
+    memory += 16 * sum(min(len(node.source.items.labels), most) ** 2 for node in tree.nodes())
+    memory += BYTES_PER_DRAWN_ITEM * min(labels, most)
 
     def run() -> HierarchyReply:
         results = []
@@ -42,7 +52,7 @@ def hierarchy(tree: Tree, options: HierarchyOptions, service: Service) -> Task[H
             checkpoint()
             with inside(node_owner(node.path)):
                 results.append(task.run())
-        return _synthesis(tree, results, options, service.report)
+        return _synthesis(tree, results, options, service)
 
     return Task(
         run,
@@ -52,37 +62,105 @@ def hierarchy(tree: Tree, options: HierarchyOptions, service: Service) -> Task[H
     )
 
 
-def _local_scores(
-    node: Tree, options: HierarchyOptions, service: Service
-) -> Task[tuple[Floats, float]]:
-    """Plan one node's scores and consistency ratio."""
-    source, report = node.source, service.report
-    if isinstance(source, Given):
-        return Task(lambda: (source.scores, np.nan), 0)
-    sent = source.weights_id if isinstance(source, Survey) else source.weights
-    plan = service.registry.plan(sent, source.items, report)
+@dataclass(slots=True)
+class _Local:
+    estimate: Estimate
+    is_exact: bool = False
+    consensus: float | None = None
+    is_split: bool = False
 
-    def run() -> tuple[Floats, float]:
-        weights = plan.load()
-        if isinstance(source, Survey):
-            warn_of_odd_panel(panel := source.panel(), source.names, report)
-            judgements = merged_judgements(panel, weights, report)
-        else:
-            judgements = source.judgements.dense()
-        with explained(source.items.labels):
-            return scores_and_ratio(judgements, weights, options, report)
+
+def _local_scores(node: Tree, options: HierarchyOptions, service: Service) -> Task[_Local]:
+    """Plan one node's figures."""
+    source, labels = node.source, node.source.items.labels
+    if isinstance(source, Given):
+        return Task(lambda: _Local(Estimate(source.scores), is_exact=True), 0)
+    sent = source.weights_id if isinstance(source, Survey) else source.weights
+    plan = service.registry.plan(sent, source.items, service.report)
+
+    def run() -> _Local:
+        with explained(labels):
+            if not isinstance(source, Survey):
+                found = estimate(source.judgements.dense(), plan.load(), labels, options, service)
+                return _Local(found, is_exact=len(labels) == 1)
+            panel = verdict_of(source, plan.load(), options, service)
+        is_split = bool(camps(panel, source.names, options))
+        return _Local(panel.estimate, len(labels) == 1, panel.consensus, is_split)
 
     if isinstance(source, Survey):
-        return Task(run, survey_memory(source, plan))
-    return planned(run, source.judgements, plan, EIGENVECTOR_MATRICES, service)
+        task, judges = Task(run, survey_memory(source, plan)), len(source.names)
+    else:
+        task, judges = planned(run, source.judgements, plan, EIGENVECTOR_MATRICES, service), 1
+    task.memory += extra_memory(judges, len(labels), options.method, service)
+    return task
+
+
+def _lend_noise(results: list[_Local]) -> bool:
+    """Give nodes with no spare comparison, such as a 2×2, the others' noise. Tell if any took it."""
+    noises = [each.estimate.plain_noise for each in results if each.estimate.plain_noise]
+    freedom, misfit = sum(n.freedom for n in noises), math.hypot(*(n.misfit for n in noises))
+    lacking = [each.estimate for each in results if not (each.is_exact or each.estimate.spread)]
+    for found in lacking if freedom else ():
+        if found.plain_noise:
+            found.spread = replace(found.plain_noise, misfit=misfit, freedom=freedom).spread
+    return bool(lacking and freedom)
+
+
+def _draws(
+    root: Node, results: list[_Local], count: int, ideal: bool, service: Service
+) -> Floats | None:
+    """Draw every node's scores, and carry each draw through to the alternatives."""
+    judged = [each.estimate for each in results if not each.is_exact]
+    widest = max(count, *(len(each.estimate.scores) for each in results))
+    if (
+        not judged
+        or not all(e.spread for e in judged)
+        or widest > service.limits.max_diagnosis_items
+    ):
+        return None
+    totals = np.zeros((count, DRAWS))
+    root.add_draws(totals, np.ones(DRAWS), ideal, itertools.count())
+    return totals
+
+
+def _summary(
+    reply: HierarchyReply, results: list[_Local], options: HierarchyOptions, is_lent: bool
+) -> str:
+    def names(marks: Iterable[object]) -> str:
+        return listing(
+            [n["path"][-1] for n, mark in zip(reply["nodes"], marks, strict=True) if mark], 4
+        )
+
+    split = names(each.is_split for each in results)
+    sentences = [wording.leader(reply, reply, None, "a panel is split" if split else "")]
+    if is_lent and reply["chance_best"] is not None:
+        sentences.append("Nodes with no spare comparison were taken to be as noisy as the rest.")
+    if split:
+        sentences.append(f"The judges are split into camps on {split}.")
+    if options.scale != "additive" and (
+        over := names(n["acceptable"] is False for n in reply["nodes"])
+    ):
+        sentences.append(f"The judgements contradict each other too much under {over}.")
+    moves = [
+        (abs(s["flips_at"] - s["priority"]), s)
+        for s in reply["sensitivity"]
+        if s["flips_at"] is not None
+    ]
+    if moves and len(results) > 1:
+        nearest = min(moves, key=lambda move: move[0])[1]
+        shift = f"from {wording.percent(nearest['priority'])} to {wording.percent(nearest['flips_at'] or 0)}"
+        sentences.append(
+            f"The lead passes to {quote(nearest['new_leader'] or '')} if {quote(nearest['name'])} goes {shift}."
+        )
+    return " ".join(sentences)
 
 
 def _synthesis(
-    tree: Tree, results: list[tuple[Floats, float]], options: HierarchyOptions, report: Report
+    tree: Tree, results: list[_Local], options: HierarchyOptions, service: Service
 ) -> HierarchyReply:
-    ideal = options.synthesis == "ideal"
+    ideal, report, is_lent = options.synthesis == "ideal", service.report, _lend_noise(results)
     alternatives: dict[str, int] = {}
-    root = _build(tree, (scores for scores, _ in results), alternatives)
+    root = _build(tree, (each.estimate for each in results), alternatives)
     labels = list(alternatives)
     check_labels(labels, Place(""), report)
     _check_leaves(tree, report)
@@ -93,15 +171,19 @@ def _synthesis(
         {
             "path": node.path,
             "labels": node.source.items.labels,
-            "local_priorities": softmax(scores),
+            "local_priorities": softmax(local.estimate.scores),
             "global_priorities": carried / whole,
-            "consistency_ratio": defined(ratio),
-            "acceptable": verdict(ratio, options.threshold),
+            "consistency_ratio": defined(local.estimate.ratio),
+            "acceptable": verdict(local.estimate.ratio, options.threshold),
+            "consensus": local.consensus,
         }
-        for node, (scores, ratio), carried in zip(
+        for node, local, carried in zip(
             tree.nodes(), results, root.carried(1.0, ideal), strict=True
         )
     ]
+    for entry, local in zip(nodes, results, strict=True):
+        if local.estimate.discounted is not None:
+            entry["discounted"] = local.estimate.discounted
     criteria = tree.source.items.labels, softmax(root.scores).tolist(), flips(root, ideal)
     sensitivity: list[Sensitivity] = [
         {
@@ -112,7 +194,9 @@ def _synthesis(
         }
         for name, priority, flip in zip(*criteria, strict=True)
     ]
-    return {
+    reply: HierarchyReply = {
+        "summary": "",
+        **chanced(_draws(root, results, len(labels), ideal, service)),
         "labels": labels,
         "priorities": priorities_of(log_totals, report),
         "ranks": ranks(log_totals),
@@ -120,9 +204,11 @@ def _synthesis(
         "sensitivity": sensitivity,
         "warnings": notices(report),
     }
+    reply["summary"] = _summary(reply, results, options, is_lent)
+    return reply
 
 
-def _build(tree: Tree, scores: Iterator[Floats], alternatives: dict[str, int]) -> Node:
+def _build(tree: Tree, scores: Iterator[Estimate], alternatives: dict[str, int]) -> Node:
     """Return the core's tree, numbering the leaves as they first appear."""
     leaves = [
         -1 if at in tree.children else alternatives.setdefault(label, len(alternatives))
@@ -130,7 +216,7 @@ def _build(tree: Tree, scores: Iterator[Floats], alternatives: dict[str, int]) -
     ]
     own = next(scores)
     children = {at: _build(child, scores, alternatives) for at, child in tree.children.items()}
-    return Node(own, np.array(leaves), children)
+    return Node(own.scores, np.array(leaves), children, own.spread)
 
 
 def _check_leaves(tree: Tree, report: Report) -> None:

@@ -107,8 +107,9 @@ class PlainWriter:
             for end, items in zip("ab", ends, strict=True)
         }
         figures = {"value": self._unsigned(pairs.values.values[lines])}
-        if pairs.confidence is not None:
-            figures["confidence"] = pairs.confidence.values[lines]
+        for name, numbers in ("confidence", pairs.confidence), ("sigma", pairs.sigma):
+            if numbers is not None:
+                figures[name] = numbers.values[lines]
         for name, values in figures.items():
             columns[name] = [value if math.isfinite(value) else None for value in values.tolist()]
         rows = zip(*columns.values(), strict=True)

@@ -1,24 +1,27 @@
 """Priorities, the closest consistent matrix and the factorisation."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 import numpy as np
 
 from app.core import bases
 from app.core.arrays import Floats, differences
+from app.core.correlated import Correlated
 from app.core.eigenvector import perron
+from app.core.errors import NotPositiveDefiniteError
 from app.core.indices import unweighted
 from app.core.judgements import Judgements, SparseJudgements
-from app.core.projection import is_negligible, project, project_scores, stays_sparse
+from app.core.projection import is_negligible, project, project_scores, residuals, stays_sparse
 from app.core.ranking import ranks, softmax
 from app.core.weights import IdentityWeights, Weights
+from app.errors import RefusalError, refuse
 from app.report import Report
 from app.schemas.limits import require_dense_size
 from app.schemas.matrix import Problem
 from app.schemas.options import FactorizationOptions, MatrixOptions, PrioritiesOptions, Scale
 from app.schemas.replies import ApproximationReply, FactorizationReply, PrioritiesReply, Scored
+from app.service import robust
 from app.service.context import Service
 from app.service.registry import WeightsPlan
 from app.service.task import Task, explained, note_error, notices
@@ -29,6 +32,7 @@ _SMALLEST_NORMAL = float(np.finfo(np.float64).tiny)
 _BYTES_PER_ITEM = 256
 _SPARSE_BYTES_PER_ITEM = 1500  # mostly the fill of a sparse factor
 _SPARSE_BYTES_PER_PAIR = 150
+_COVARIANCE_MATRICES = 12
 # The n×n arrays that each kind of work holds.
 EIGENVECTOR_MATRICES, LAPLACIAN_MATRICES, COMPLETION_MATRICES = 7, 5, 12
 
@@ -37,56 +41,64 @@ def priorities(
     problem: Problem, options: PrioritiesOptions, service: Service
 ) -> Task[PrioritiesReply]:
     weights = service.registry.plan(problem.weights, problem.items, service.report)
-    by_eigenvector = options.method == "eigenvector"
+    reference, report = problem.items.position_of(options.reference), service.report
 
     def run() -> PrioritiesReply:
         with explained(problem.items.labels):
-            scores = _scores_by(options.method, problem.judgements, weights.load(), service.report)
-        return ranked(problem, scores, service.report)
+            if options.method != "robust":
+                return ranked(
+                    problem,
+                    _scores_by(options.method, problem, weights.load(), report),
+                    report,
+                    reference,
+                )
+            fit = robust.fit_of(problem.judgements, options.scale)
+        listed = robust.discounted(fit, problem.items.labels, options.scale, report)
+        return {**ranked(problem, fit.scores, report, reference), "discounted": listed}
 
-    matrices = EIGENVECTOR_MATRICES if by_eigenvector else 0
-    task = planned(run, problem.judgements, weights, matrices, service)
-    return replace(task, slow=True) if by_eigenvector and problem.judgements.n > 15 else task
+    matrices = EIGENVECTOR_MATRICES if options.method == "eigenvector" else 0
+    task = planned_for(problem, run, weights, matrices, service)
+    if options.method == "robust":
+        task.memory += robust_memory(problem.judgements)
+    task.slow |= options.method == "robust" or (matrices > 0 and problem.judgements.n > 15)
+    return task
 
 
 def approximation(
     problem: Problem, options: MatrixOptions, service: Service
 ) -> Task[ApproximationReply]:
     weights = service.registry.plan(problem.weights, problem.items, service.report)
+    reference = problem.items.position_of(options.reference)
 
     def run() -> ApproximationReply:
         with explained(problem.items.labels):
-            scores = _scores_by("projection", problem.judgements, weights.load(), service.report)
+            scores = _scores_by("projection", problem, weights.load(), service.report)
         consistent = on_scale(differences(scores), options.scale)
-        return {**ranked(problem, scores, service.report), "consistent": consistent}
+        return {**ranked(problem, scores, service.report, reference), "consistent": consistent}
 
-    return planned(run, problem.judgements, weights, 1, service, reply_matrices=1)
+    return planned_for(problem, run, weights, 1, service, reply_matrices=1)
 
 
 def factorization(
     problem: Problem, options: FactorizationOptions, service: Service
 ) -> Task[FactorizationReply]:
     weights = service.registry.plan(problem.weights, problem.items, service.report)
+    reference = problem.items.position_of(options.reference)
+    if problem.covariance and problem.judgements.rows:
+        raise RefusalError(
+            "invalid_request",
+            "With `covariance` and a repeated pair there is no one matrix to split. Give each "
+            "pair once, or use /v1/approximation.",
+        )
 
     def run() -> FactorizationReply:
         with explained(problem.items.labels):
-            projection = project(problem.judgements.dense(), weights.load())
-            product, scores = projection.product, projection.scores
-            coordinates, error = None, 0.0
-            if options.coordinates:
-                metric = None if isinstance(product, IdentityWeights) else product
-                coordinates, error = bases.coordinates(scores, metric)
-        whole, residual = projection.completed(), projection.residual
+            split = _split(problem, weights.load(), options.coordinates, service.report)
+        scores, whole, residual, norms, coordinates = split
         consistent = differences(scores)
-        norms, errors = zip(*map(product.norm, (whole, consistent, residual)), strict=True)
-        note_error(max(projection.error, error, *errors), service.report)
         reply: FactorizationReply = {
-            **ranked(problem, scores, service.report),  # type: ignore[typeddict-item]
-            "norms": {
-                "total": norms[0] * product.unit,
-                "consistent": norms[1] * product.unit,
-                "inconsistent": norms[2] * product.unit,
-            },
+            **ranked(problem, scores, service.report, reference),  # type: ignore[typeddict-item]
+            "norms": {"total": norms[0], "consistent": norms[1], "inconsistent": norms[2]},
             "is_consistent": is_negligible(residual, whole),
             "is_totally_inconsistent": is_negligible(consistent, whole),
             "consistent": on_scale(consistent, options.scale),
@@ -97,12 +109,59 @@ def factorization(
         return reply
 
     matrices = 5 if options.coordinates else 4
-    return planned(run, problem.judgements, weights, matrices, service, reply_matrices=2)
+    return planned_for(problem, run, weights, matrices, service, reply_matrices=2)
 
 
-def _scores_by(
-    method: str, judgements: Judgements, weights: Weights | None, report: Report
-) -> Floats:
+def _split(
+    problem: Problem, weights: Weights | None, with_coordinates: bool, report: Report
+) -> tuple[Floats, Floats, Floats, Sequence[float], Floats | None]:
+    """Return the scores, B, B_h, the norms of B, B_l and B_h, and the coordinates if asked."""
+    judgements = problem.judgements.dense()
+    if fit := correlated_fit(problem, report):
+        residual = residuals(judgements, fit.scores)
+        whole = differences(fit.scores) + residual
+        return (
+            fit.scores,
+            whole,
+            residual,
+            fit.norms(),
+            fit.coordinates() if with_coordinates else None,
+        )
+    projection = project(judgements, weights)
+    product, scores = projection.product, projection.scores
+    coordinates, error = None, 0.0
+    if with_coordinates:
+        metric = None if isinstance(product, IdentityWeights) else product
+        coordinates, error = bases.coordinates(scores, metric)
+    whole, residual = projection.completed(), projection.residual
+    norms, errors = zip(*map(product.norm, (whole, differences(scores), residual)), strict=True)
+    note_error(max(projection.error, error, *errors), report)
+    return scores, whole, residual, [norm * product.unit for norm in norms], coordinates
+
+
+def correlated_fit(problem: Problem, report: Report) -> Correlated | None:
+    if (covariance := problem.covariance) is None:
+        return None
+    problem.judgements.require_connected()
+    try:
+        fit = Correlated(problem.judgements.n, covariance.rows, covariance.matrix)
+    except NotPositiveDefiniteError as error:
+        place = covariance.locate(error.item)
+        cause = (
+            "It is singular: some comparison follows from others. Leave that one out"
+            if error.singular
+            else "Its entries off the diagonal are too large for those on it: check them"
+        )
+        detail = f"`covariance` is not positive definite; that shows by {place}. {cause}."
+        raise refuse("not_positive_definite", place, detail) from None
+    note_error(fit.error, report)
+    return fit
+
+
+def _scores_by(method: str, problem: Problem, weights: Weights | None, report: Report) -> Floats:
+    judgements = problem.judgements
+    if fit := correlated_fit(problem, report):
+        return fit.scores
     if method == "eigenvector":
         plain = unweighted(judgements.dense())
         _, shifts, eigen_error = perron(plain.residual[None])
@@ -125,19 +184,23 @@ def priorities_of(scores: Floats, report: Report) -> Floats:
     return shares
 
 
-def scored(labels: list[str], scores: Floats, report: Report) -> Scored:
+def scored(
+    labels: list[str], scores: Floats, report: Report, reference: int | None = None
+) -> Scored:
     """Return the start of a reply. Call it last: it carries the warnings given so far."""
     return {
         "labels": labels,
         "priorities": priorities_of(scores, report),
-        "scores": scores,
+        "scores": scores if reference is None else scores - scores[reference],
         "ranks": ranks(scores),
         "warnings": notices(report),
     }
 
 
-def ranked(problem: Problem, scores: Floats, report: Report) -> PrioritiesReply:
-    reply = scored(problem.items.labels, scores, report)
+def ranked(
+    problem: Problem, scores: Floats, report: Report, reference: int | None = None
+) -> PrioritiesReply:
+    reply = scored(problem.items.labels, scores, report, reference)
     return {**reply, "missing_pairs": problem.judgements.missing_pairs}
 
 
@@ -146,6 +209,26 @@ def on_scale(logs: Floats, scale: Scale) -> Floats:
     if scale != "additive":
         np.exp(logs, out=logs)
     return logs
+
+
+def robust_memory(judgements: Judgements) -> int:
+    rows = judgements.rows or judgements
+    return robust.BYTES_PER_ROW * rows.logs.size // rows.logs.ndim
+
+
+def planned_for(
+    problem: Problem,
+    run: Callable[[], R],
+    weights: WeightsPlan,
+    matrices: int,
+    service: Service,
+    reply_matrices: int = 0,
+) -> Task[R]:
+    """Return the same as `planned`, with room for any covariance."""
+    task = planned(run, problem.judgements, weights, matrices, service, reply_matrices)
+    if problem.covariance:
+        task.memory += _COVARIANCE_MATRICES * problem.covariance.matrix.nbytes
+    return task
 
 
 def planned(
@@ -161,6 +244,7 @@ def planned(
     memory = weights.memory + _BYTES_PER_ITEM * n
     if isinstance(judgements, SparseJudgements):
         memory += _SPARSE_BYTES_PER_PAIR * len(judgements.logs)
+        memory += 4 * judgements.rows.logs.nbytes if judgements.rows else 0
     completes = weights.is_full and judgements.missing_pairs > 0
     if matrices or not stays_sparse(judgements, not weights.is_full):
         require_dense_size(n, service.limits)

@@ -1,74 +1,141 @@
-"""A diagnosis in three plain sentences."""
+"""A diagnosis in a few plain sentences: who leads, how far to trust it, and what to do next."""
 
-import numpy as np
+import math
+from dataclasses import dataclass
 
-from app.errors import listing, quote
+from app.errors import quote
 from app.schemas.entries import show
 from app.schemas.options import DiagnosisOptions
 from app.schemas.replies import DiagnosisReply, Suggestion
+from app.service import wording
+
+_NEGLIGIBLE = 0.01  # of ‖B‖², so that the misfit is a tenth of the judgements' size
+_TOP_OF_SCALE = 9
 
 
-def summary(reply: DiagnosisReply, options: DiagnosisOptions) -> str:
-    sentences = _leader(reply), _trust(reply, options.threshold), _next_step(reply, options)
-    return " ".join(filter(None, sentences))
+@dataclass(slots=True)
+class Findings:
+    """What the summary knows beside the reply's own fields."""
+
+    is_noise: bool = False
+    """Whether the items differ by no more than noise would make them."""
+    is_stated: bool = False
+    sigmas_too_small: bool = False
+    repeats_differ_by: float = 1.0
+    """The typical factor between two repeats of a ratio."""
+    hidden_leader: str | None = None
+    """Who would lead but for the worst judgement, if that is a wild one."""
+    is_on_scale: bool = False
+    is_even: bool = True
+    """Whether all pairs count alike."""
+    repair_effects: str = ""
 
 
-def _leader(reply: DiagnosisReply) -> str:
-    labels, priorities = reply["labels"], reply["priorities"]
-    leaders = np.flatnonzero(reply["ranks"] == 1).tolist()
-    first = leaders[0]
-    if len(labels) == 1:
-        return f"{quote(labels[0])} leads, as the only item."
-    if len(leaders) > 1:
-        names = listing([labels[item] for item in leaders], 4)
-        return f"{names} share the lead, with {_percent(priorities[first])} each."
-    second = int((reply["ranks"] == 2).argmax())
-    sentence = (
-        f"{quote(labels[first])} leads with {_percent(priorities[first])}, ahead of "
-        f"{quote(labels[second])} with {_percent(priorities[second])}"
-    )
-    errors, gap = reply["standard_errors"], reply["scores"][first] - reply["scores"][second]
-    if errors is not None and gap < np.hypot(errors[first], errors[second]):
-        sentence += ", a gap within the noise of the judgements"
-    return sentence + "."
+def summary(reply: DiagnosisReply, options: DiagnosisOptions, found: Findings | None = None) -> str:
+    found, additive = found or Findings(), options.scale == "additive"
+    lead = wording.leader(reply, reply, reply["scores"] if additive else None, _doubt(reply, found))
+    trust = _fit(reply, found) if additive or found.is_stated else _trust(reply, options, found)
+    return " ".join(filter(None, (lead, trust, _next_step(reply, options, found))))
 
 
-def _trust(reply: DiagnosisReply, threshold: float) -> str:
-    ratio, acceptable = reply["consistency_ratio"], reply["acceptable"]
+def _doubt(reply: DiagnosisReply, found: Findings) -> str:
+    if found.hidden_leader:
+        return "that hangs on one judgement"
+    if found.sigmas_too_small:
+        return "the stated uncertainties are too small to say how surely"
+    if reply["degrees_of_freedom"] == 1 and not found.is_stated:
+        return "one spare comparison is too little to say how surely"
+    return ""
+
+
+_UNCHECKED = "No comparison is checked by another, so nothing shows how far to trust this."
+_NOISE = "the items differ by no more than noise would make them"
+
+
+def _trust(reply: DiagnosisReply, options: DiagnosisOptions, found: Findings) -> str:
+    ratio, limit = reply["consistency_ratio"], f"the limit of {options.threshold:g}"
+    repeats = f"repeats of a pair differ by a factor of about {found.repeats_differ_by:.2g}"
     if reply["eigenvector"] is None:
         return "There are too many items for a consistency ratio; see `gci`."
-    if acceptable is None or len(reply["labels"]) <= 2:
-        return "No comparison is checked by another, so nothing shows how far to trust this."
+    if reply["acceptable"] is None or len(reply["labels"]) <= 2:
+        return (
+            f"Only repeats check the judgements, and {repeats}."
+            if reply["degrees_of_freedom"]
+            else _UNCHECKED
+        )
     figure = "" if ratio is None else f"the consistency ratio is {ratio:.3g}, "
-    if acceptable:
-        return f"The judgements hold together: {figure}within the limit of {threshold:g}."
-    return (
-        f"The judgements contradict each other too much: {figure}above the limit of {threshold:g}."
+    if not reply["acceptable"]:
+        return f"The judgements contradict each other too much: {figure}above {limit}."
+    reservations = {
+        "one judgement is far from all the others": found.hidden_leader,
+        repeats: found.repeats_differ_by > 2,
+        "it rests on one spare comparison, and so says little": reply["degrees_of_freedom"] == 1,
+        _NOISE: found.is_noise,
+    }
+    if reservation := next((text for text, holds in reservations.items() if holds), None):
+        return f"{figure.capitalize()}within {limit}, but {reservation}."
+    return f"The judgements hold together: {figure}within {limit}."
+
+
+def _fit(reply: DiagnosisReply, found: Findings) -> str:
+    """Judge without the consistency ratio, which knows neither units nor sigmas."""
+    if not reply["degrees_of_freedom"]:
+        return (
+            "No comparison is checked by another, so the errors are only as stated."
+            if found.is_stated
+            else _UNCHECKED
+        )
+    if (reduced := reply["reduced_chi_square"]) is not None:
+        verdict = "is too large for" if found.sigmas_too_small else "is within"
+        return f"The scatter {verdict} the stated uncertainties: the reduced χ² is {reduced:.3g}."
+    if reply["relative_error"] is None:
+        return ""
+    misfit = f"The misfit is {wording.percent(math.sqrt(round(reply['relative_error'], 18)))} of the differences' size"
+    if reply["degrees_of_freedom"] == 1:
+        return f"{misfit}, but it rests on one spare comparison."
+    return f"{misfit}, and {_NOISE}." if found.is_noise else f"{misfit}."
+
+
+def _next_step(reply: DiagnosisReply, options: DiagnosisOptions, found: Findings) -> str:
+    worst, missing, edits = reply["worst_judgements"], reply["next_comparisons"], reply["repair"]
+    additive = options.scale == "additive"
+    is_off = (
+        (reply["relative_error"] or 0) > _NEGLIGIBLE if additive else reply["acceptable"] is False
     )
-
-
-def _next_step(reply: DiagnosisReply, options: DiagnosisOptions) -> str:
-    worst, missing = reply["worst_judgements"], reply["next_comparisons"]
-    if worst and len(reply["labels"]) == 3:
-        return "With three items, any of the three judgements may be the one that is off."
-    if worst and not (reply["acceptable"] and missing):
-        return _revisit(worst[0], options)
+    if found.is_stated:
+        is_off = found.sigmas_too_small
+    is_loop = len(reply["labels"]) == 3 and found.is_even
+    loop = "With three items, any of the three judgements may be the one that is off."
+    if edits and is_off and not additive:
+        change = f"changing it to {_brief(edits[0]['suggested'], options)}"
+        effect = "is enough" if len(edits) == 1 else f"is the first of {len(edits)} edits"
+        advice = f"{_look_at(edits[0], options)}, and {change} {effect}{found.repair_effects}."
+        return f"{loop} {advice}" if is_loop else advice
+    if worst and (is_off or found.hidden_leader):
+        return loop if is_loop else _revisit(worst[0], options, found)
     if missing:
         return f"Compare {quote(missing[0]['a'])} with {quote(missing[0]['b'])} next."
     return ""
 
 
-def _revisit(judgement: Suggestion, options: DiagnosisOptions) -> str:
-    def brief(value: float) -> str:
-        if options.scale != "additive" and 1e-3 < value < 0.5:
-            return f"1/{1 / value:.3g}"
-        return show(float(f"{value:.3g}"))
-
+def _revisit(judgement: Suggestion, options: DiagnosisOptions, found: Findings) -> str:
+    implied = _brief(judgement["suggested"], options)
+    if found.is_on_scale and not 1 / _TOP_OF_SCALE <= judgement["suggested"] <= _TOP_OF_SCALE:
+        implied = f"{'9' if judgement['suggested'] > 1 else '1/9'}, the end of the scale"
+    advice = f"{_look_at(judgement, options)}, and the others imply {implied}."
     return (
-        f"Look first at {quote(judgement['a'])} against {quote(judgement['b'])}: it is "
-        f"{brief(judgement['value'])}, and the others imply {brief(judgement['suggested'])}."
+        f"{advice} Without it, {quote(found.hidden_leader)} leads."
+        if found.hidden_leader
+        else advice
     )
 
 
-def _percent(share: float) -> str:
-    return f"{100 * share:.3g}%"
+def _look_at(judgement: Suggestion, options: DiagnosisOptions) -> str:
+    pair = f"{quote(judgement['a'])} against {quote(judgement['b'])}"
+    return f"Look first at {pair}: it is {_brief(judgement['value'], options)}"
+
+
+def _brief(value: float, options: DiagnosisOptions) -> str:
+    if options.scale == "additive":
+        return f"{value:.4g}"
+    return f"1/{1 / value:.3g}" if 1e-3 < value < 1 else show(float(f"{value:.3g}"))

@@ -20,7 +20,7 @@ _JUDGE_FIELDS = {"name", "importance", "matrix"}
 _CHUNK = 1 << 19  # holds a row of 10,000 indented doubles
 _SEARCHED = 1 << 20
 _LARGE_MATRIX = re.compile(
-    rb'"(?:matrix|weights|confidence|samples|factors)"\s*:\s*(\[)\s*(?=\[[^"}]{16384})'
+    rb'"(?:matrix|weights|confidence|covariance|samples|factors)"\s*:\s*(\[)\s*(?=\[[^"}]{16384})'
 )
 
 

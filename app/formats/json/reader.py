@@ -24,11 +24,15 @@ from app.settings import Settings
 
 Path = tuple[str | int, ...]
 
-_SQUARE_FIELDS = frozenset({"matrix", "weights", "confidence"})
+_SQUARE_FIELDS = frozenset({"matrix", "weights", "confidence", "covariance"})
 _NUMERIC_FIELDS = _SQUARE_FIELDS | {"diagonal", "factors", "samples", "priorities"}
 _OWNERS = {"judges": "judge", "children": "node"}
 _COMPARISON_FIELDS = tuple(COMPARISON_SCHEMA["properties"])
-_COMPARISON_SHAPES = set(COMPARISON_SCHEMA["required"]), set(_COMPARISON_FIELDS)
+_OPTIONAL = ("confidence", "sigma")
+_COMPARISON_SHAPES = [
+    {*COMPARISON_SCHEMA["required"], *more}
+    for more in ((), _OPTIONAL[:1], _OPTIONAL[1:], _OPTIONAL)
+]
 _EXAMPLE = '{"a": "Price", "b": "Speed", "value": 3}'
 _SMALL = 1 << 18
 _MOST_FIELDS = 64
@@ -228,9 +232,9 @@ class _Reader:
 
     def _pairs(self, source: Iterable[dict[str, Any]], place: Callable[[Path], Place]) -> Pairs:
         items: dict[str, int] = {}
-        ends, values, confidences = array("q"), array("d"), array("d")
+        ends, values = array("q"), array("d")
         value_reasons: dict[Index, str] = {}
-        confidence_reasons: dict[Index, str] = {}
+        extras: dict[str, tuple[array[float], dict[Index, str]]] = {}
         for at, fields in enumerate(source):
             a, b, value = fields["a"], fields["b"], fields["value"]
             if type(a) is not str or type(b) is not str:
@@ -240,9 +244,11 @@ class _Reader:
             values.append(
                 value if type(value) is float else self._entry(value, (at,), value_reasons)
             )
-            if "confidence" in fields:
-                confidences.extend([math.nan] * (at - len(confidences)))
-                confidences.append(self._entry(fields["confidence"], (at,), confidence_reasons))
+            for name in _OPTIONAL if len(fields) > 3 else ():
+                if fields.get(name) is not None:
+                    figures, reasons = extras.get(name) or extras.setdefault(name, (array("d"), {}))
+                    figures.extend([math.nan] * (at - len(figures)))
+                    figures.append(self._entry(fields[name], (at,), reasons))
         require_list_size(len(items), 0, self._limits)
 
         def column(field: str, figures: "array[float]", reasons: dict[Index, str]) -> Numbers:
@@ -258,8 +264,9 @@ class _Reader:
             first,
             second,
             column("value", values, value_reasons),
-            column("confidence", confidences, confidence_reasons) if confidences else None,
+            column("confidence", *extras["confidence"]) if "confidence" in extras else None,
             lambda at, side: place((at, "ab"[side])),
+            column("sigma", *extras["sigma"]) if "sigma" in extras else None,
         )
 
 

@@ -20,6 +20,8 @@ _ROLES = {
     "loser": rf"(?:loser|worse|lesspreferred|lessimportant|lesser){_ITEM}?",
     "value": r"(?:log)?(?:value|val|ratio|judge?ment|score|rating|preference|intensity|rate)s?",
     "confidence": r"confidence|conf|certainty|reliability|weight",
+    "sigma": r"(?:log)?(?:sigma|σ|s[de]|std(?:dev|err(?:or)?)?|stdev|standard(?:deviation|error))"
+    r"|uncertainty|err(?:or)?",
     "judge": rf"(?:{_PERSON})(?:id|name)?",
     "importance": r"(?:judge)?importance|judgeweight",
     "criterion": r"(?:parent|sub)?(?:[ck]riteri(?:on|a|um|o)|critère|критерий)|parent|node|wrt"

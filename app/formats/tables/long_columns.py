@@ -26,6 +26,7 @@ class Columns:
     direction: int | None = None
     """A column that says which of the two items is the greater."""
     criterion: int | None = None
+    sigma: int | None = None
     width: int = 0
     """The columns that the table accounts for; a number just beyond them is a fault."""
     named: bool = False
@@ -118,9 +119,13 @@ def _by_header(sheet: Sheet, header: _Row, data: list[_Row], *, forced: bool) ->
     roles = _roles(header)
     if header.is_stacked:
         return _of_stack(header, data)
+    if "sigma" in roles and not any(row.kind(roles["sigma"]) >= Kind.NUMBER for row in data):
+        del roles["sigma"]  # an empty column, or one of remarks
     names_items = {"first", "second"} <= roles.keys()
     if not names_items:
-        taken = {roles.get(role) for role in ("value", "confidence", "judge", "importance")}
+        taken = {
+            roles.get(role) for role in ("value", "confidence", "judge", "importance", "sigma")
+        }
         items = [at for at in header.filled if at not in taken]
         if not forced or len(items) != 2:
             items = [at for at in items if _mostly_words(data, at)]
@@ -162,6 +167,7 @@ def _by_header(sheet: Sheet, header: _Row, data: list[_Row], *, forced: bool) ->
         roles.get("importance"),
         direction,
         roles.get("criterion"),
+        roles.get("sigma"),
         width=header.filled[-1] + 1,
         named=role_of(header.texts[roles["value"]]) is not None,
         names_items=names_items,
@@ -186,7 +192,7 @@ def _roles(header: _Row) -> dict[str, int]:
     for stand_in in "importance", "confidence":  # a lone "weight" is the judgement itself
         if "value" not in roles and stand_in in roles:
             roles["value"] = roles.pop(stand_in)
-    wanted = "first", "second", "value", "confidence", "judge", "importance", "criterion"
+    wanted = "first", "second", "value", "confidence", "judge", "importance", "criterion", "sigma"
     return {role: at for role, at in roles.items() if role in wanted}
 
 

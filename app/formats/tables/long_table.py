@@ -61,6 +61,7 @@ class _Lines:
             part(pairs.values),
             pairs.confidence and part(pairs.confidence),
             lambda at, side: pairs.locate_item(lines[at], side),
+            pairs.sigma and part(pairs.sigma),
         )
         names = {role: _renumbered(texts, of[lines]) for role, (texts, of) in self.names.items()}
         return _Lines(own, self.rows[lines], names, self.importance and part(self.importance))
@@ -183,7 +184,9 @@ class _Reader:
     def read(self, limits: Settings) -> _Lines:
         columns, count = self._columns, 0
         numeric = [
-            c for c in (columns.value, columns.confidence, columns.importance) if c is not None
+            c
+            for c in (columns.value, columns.confidence, columns.importance, columns.sigma)
+            if c is not None
         ]
         figures: dict[int, list[Floats]] = {column: [np.zeros(0)] for column in numeric}
         lines, ends = [np.zeros(0, np.intp)], [np.zeros(0, np.intp)]
@@ -216,7 +219,13 @@ class _Reader:
 
         values = self._numbers(np.concatenate(figures[columns.value]), line, columns.value)
         pairs = Pairs(
-            self.items.labels, first, second, values, optional(columns.confidence), locate_item
+            self.items.labels,
+            first,
+            second,
+            values,
+            optional(columns.confidence),
+            locate_item,
+            optional(columns.sigma),
         )
         self._require_whole_lines(pairs)
         texts = {

@@ -27,7 +27,7 @@ export async function readTable({ body, options, asJudges }, signal) {
   const grid = fromMatrix(group.labels, group.matrix);
   const notes = group.warnings.filter(({ code }) => code !== "single_judge").map((w) => w.detail);
   if (group.judges.length > 1) {
-    notes.push(`The grid holds the geometric mean of ${count(group.judges.length)} judges.`);
+    notes.push(`The grid holds the geometric mean of ${count(group.judges.length)} judges.`, group.summary);
   }
   const plain = await post({ route: "priorities", body: requestBody(grid) }, signal);
   const { scores } = group.judges.length > 1 ? group : (single ?? group);

@@ -1,0 +1,114 @@
+"""How sure a ranking is: draws of the scores, and what share of them each item wins.
+
+The draws come from a multivariate t, or from a normal where the noise was stated. They are made
+from fixed seeds, so that the same request gets the same answer.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.special import chdtrc, fdtrc
+
+from app.core.arrays import Floats, Indices, peak
+
+DRAWS = 2000
+
+_CACHED_ITEMS, _CACHED_STREAMS = 32, 64
+_TAIL = 0.05
+_TIE = 1e-10  # exact ties share the draws, as they share a rank
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Scores with the covariance scale²·shape. The two are apart so that neither overflows."""
+
+    scores: Floats
+    shape: Floats
+    scale: float
+    freedom: float
+    """The degrees of freedom behind `scale`; infinite if it was stated."""
+
+    def standard_errors(self, reference: int | None = None) -> Floats:
+        variances = self.shape.diagonal()
+        if reference is not None:
+            variances = variances + variances[reference] - 2 * self.shape[reference]
+            variances[reference] = 0.0
+        return self.scale * np.sqrt(np.maximum(variances, 0.0))
+
+    @cached_property
+    def _axes(self) -> tuple[Floats, Floats]:
+        variances, directions = np.linalg.eigh(np.nan_to_num(self.shape))
+        return np.sqrt(np.maximum(variances, 0.0)), np.asarray(directions, np.float64)
+
+    def draws(self, stream: int = 0) -> Floats:
+        """Return an item a row and a draw a column. Each `stream` is independent of the others."""
+        n, (lengths, directions) = len(self.scores), self._axes
+        # The symmetric root does not depend on how LAPACK orients the axes.
+        root = (
+            directions * (self.scale * lengths + _TIE * (peak(self.scores) or 1))
+        ) @ directions.T
+        noise: Floats = root @ _normals(n, stream)
+        if math.isfinite(self.freedom):
+            noise *= _widenings(round(self.freedom, 1), stream)
+        noise += self.scores[:, None]
+        return noise
+
+    def chance_of_no_signal(self) -> float:
+        """Return the p-value of the claim that all items are equal."""
+        lengths, directions = self._axes
+        kept = lengths > 1e-6 * lengths.max()
+        if not (self.scale and kept.any()):
+            return float(not self.scores.any())
+        squares = float(
+            np.square(self.scores @ directions[:, kept] / lengths[kept] / self.scale).sum()
+        )
+        count = int(kept.sum())
+        if math.isinf(self.freedom):
+            return float(chdtrc(count, squares))
+        return float(fdtrc(count, self.freedom, squares / count))
+
+
+@dataclass(frozen=True, slots=True)
+class Chances:
+    best: Floats
+    intervals: Indices
+    """Each item's ranks at 5% and 95%."""
+
+
+def chances_of(draws: Floats) -> Chances:
+    n, count = draws.shape
+    if n <= _CACHED_ITEMS:
+        ranks = (draws[:, None] < draws).sum(axis=1, dtype=np.uint8)
+    else:
+        ranks = np.argsort(np.argsort(-draws, axis=0), axis=0)
+    times = np.bincount((ranks + n * np.arange(n)[:, None]).ravel(), minlength=n * n).reshape(n, n)
+    within = times.cumsum(axis=1)
+    ends = [(within <= _TAIL * count).sum(axis=1), (within < (1 - _TAIL) * count).sum(axis=1)]
+    return Chances(times[:, 0] / times[:, 0].sum(), np.stack(ends, axis=1) + 1)
+
+
+def _normals(n: int, stream: int) -> Floats:
+    if n <= _CACHED_ITEMS and stream < _CACHED_STREAMS:
+        return _few_normals(stream)[:n]
+    return _new_normals(n, stream)
+
+
+def _new_normals(n: int, stream: int) -> Floats:
+    """Each draw comes with its mirror image, which halves the sampling error of a near tie."""
+    half = np.random.default_rng([0, stream]).standard_normal((n, DRAWS // 2))
+    return np.concatenate([half, -half], axis=1)
+
+
+@lru_cache(maxsize=16)
+def _few_normals(stream: int) -> Floats:
+    return _new_normals(_CACHED_ITEMS, stream)
+
+
+@lru_cache(maxsize=256)
+def _widenings(freedom: float, stream: int) -> Floats:
+    """Return what turns normal draws into those of a t."""
+    freedom = max(freedom, 0.5)
+    squares = np.random.default_rng([1, stream]).chisquare(freedom, DRAWS // 2)
+    return np.tile(np.sqrt(freedom / squares), 2)

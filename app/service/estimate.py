@@ -1,0 +1,93 @@
+"""One set of judgements' scores by the chosen method, with their uncertainty."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import chdtr, chdtrc
+
+from app.core import indices
+from app.core.arrays import Floats
+from app.core.chances import Spread, chances_of
+from app.core.judgements import DenseJudgements
+from app.core.noise import Noise, noise_of
+from app.core.projection import project
+from app.core.weights import Weights
+from app.report import Report
+from app.schemas.options import GroupOptions, HierarchyOptions
+from app.schemas.replies import Chanced, Discounted
+from app.service import robust
+from app.service.context import Service
+from app.service.task import note_error
+from app.service.verdict import consistency_ratio
+
+BYTES_PER_DRAWN_ITEM = 80_000
+
+_UNLIKELY = 0.01
+
+
+@dataclass(slots=True)
+class Estimate:
+    scores: Floats
+    ratio: float = np.nan
+    spread: Spread | None = None
+    plain_noise: Noise | None = None
+    """Where every pair counts alike, so that its σ compares with another node's."""
+    discounted: list[Discounted] | None = None
+
+
+def estimate(
+    judgements: DenseJudgements,
+    weights: Weights | None,
+    labels: list[str],
+    options: GroupOptions | HierarchyOptions,
+    service: Service,
+    *,
+    with_noise: bool = True,
+) -> Estimate:
+    report, plain = service.report, indices.unweighted(judgements)
+    consistency = indices.consistency_of(plain, options.random_index)
+    is_plain = options.method == "eigenvector" or (
+        weights is None and judgements.confidence is None
+    )
+    if options.method == "eigenvector":  # it takes the mean of repeats as one judgement
+        plain.judgements = replace(plain.judgements, rows=None)
+    projection = plain if is_plain else project(judgements, weights)
+    found = Estimate(projection.scores, float(consistency_ratio(consistency, report)[0]))
+    note_error(projection.error, report)
+    if options.method == "eigenvector":
+        found.scores = consistency.eigen_scores[0]
+        note_error(consistency.error, report)
+    elif options.method == "robust":
+        fit = robust.fit_of(judgements, options.scale)
+        found.scores, found.discounted = (
+            fit.scores,
+            robust.discounted(fit, labels, options.scale, report),
+        )
+    is_affordable = with_noise and judgements.n <= service.limits.max_diagnosis_items
+    if is_affordable and (noise := noise_of(projection)):
+        check_sigmas(noise, report)
+        noise = replace(noise, scores=found.scores)
+        found.spread, found.plain_noise = noise.spread, noise if is_plain else None
+    return found
+
+
+def check_sigmas(noise: Noise, report: Report) -> bool:
+    """Tell whether the scatter is too large for the stated sigmas, and warn if they do not fit."""
+    if (reduced := noise.reduced_chi_square) is None:
+        return False
+    too_small = chdtrc(noise.freedom, reduced * noise.freedom) < _UNLIKELY
+    if too_small or chdtr(noise.freedom, reduced * noise.freedom) < _UNLIKELY / 10:
+        report.warn(
+            "sigma_mismatch",
+            f"The scatter is {reduced**0.5:.3g} times what the stated uncertainties predict (the "
+            f"reduced χ² is {reduced:.3g}), so the standard errors are probably too "
+            f"{'small' if too_small else 'large'}. Check the sigmas and the worst judgements.",
+        )
+    return bool(too_small)
+
+
+def chanced(draws: Floats | None) -> Chanced:
+    if draws is None or np.isnan(draws).any():
+        return {"chance_best": None, "rank_intervals": None}
+    chances = chances_of(draws)
+    return {"chance_best": chances.best, "rank_intervals": chances.intervals}

@@ -1,0 +1,48 @@
+"""The sentences that the summaries of a diagnosis, a panel and a hierarchy share."""
+
+import numpy as np
+
+from app.core.arrays import Floats
+from app.errors import listing, quote
+from app.schemas.replies import Chanced, Ranking
+
+CLEAR = 0.975
+"""The chance of a clear leader. One of two items that truly tie reaches it 5% of the time."""
+
+
+def leader(reply: Ranking, chances: Chanced, scores: Floats | None, doubt: str = "") -> str:
+    """Say who leads, and how surely. `scores` are named instead of shares, for differences.
+
+    A `doubt` is a reason not to call the lead clear, whatever the chances.
+    """
+    labels, order = (
+        reply["labels"],
+        np.argsort(reply["ranks"] if scores is None else -scores, kind="stable"),
+    )
+    first = int(order[0])
+    if len(labels) == 1:
+        return f"{quote(labels[0])} leads, as the only item."
+
+    def figure(item: int) -> str:
+        return (
+            percent(reply["priorities"][item])
+            if scores is None
+            else f"a score of {scores[item]:.4g}"
+        )
+
+    leaders = np.flatnonzero(reply["ranks"] == 1).tolist()
+    if len(leaders) > 1:
+        return f"{listing([labels[item] for item in leaders], 4)} share the lead, with {figure(first)} each."
+    second = int(order[1])
+    lead = f"{quote(labels[first])} leads with {figure(first)}, ahead of {quote(labels[second])} with {figure(second)}"
+    if chances["chance_best"] is None:
+        return f"{lead}, but nothing shows how sure that is."
+    chance = float(chances["chance_best"][first])
+    odds = f"its chance of being best is {'over 99%' if chance > 0.99 else f'{chance:.0%}'}"
+    if chance < CLEAR:
+        return f"{lead}, a gap within the noise of the judgements: {odds}."
+    return f"{lead}, but {doubt}." if doubt else f"{lead}. The lead is clear: {odds}."
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.3g}%"
