@@ -95,9 +95,8 @@ class _Repair:
     def _ratios(self, pairs: Indices, changes: Floats) -> Floats:
         """Return the ratio after each row of changes. A matrix and its residual have the same."""
         n, known = self._n, self._plain.judgements.known
-        added = np.zeros((len(changes), n * n))
-        added[np.arange(len(changes))[:, None], pairs] = changes
-        added = added.reshape(-1, n, n)
+        added = np.zeros((len(changes), n, n))
+        added[np.arange(len(changes))[:, None], pairs // n, pairs % n] = changes
         added = added - added.swapaxes(1, 2)
         if known is not None:  # the completion of missing pairs moves too
             added -= differences(2 * added.sum(axis=2) @ self._influence.covariance) * known

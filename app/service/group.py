@@ -50,10 +50,10 @@ def group(survey: Survey, options: GroupOptions, service: Service) -> Task[Group
         distances = np.sqrt(np.square((own - scores) / size).mean(axis=1)) * size
         require_finite(distances)
         connected, ratios = found.panel.connected, found.own_ratios
-        reply: GroupReply = {
+        reply: GroupReply = {  # type: ignore[typeddict-item]  # for the optional `discounted`
             "summary": "",
             **scored(labels, scores, report, reference),
-            **chanced(spread and spread.draws()),
+            **chanced(spread.draws() if spread else None),
             "standard_errors": spread.standard_errors(reference) if spread else None,
             "consistency_ratio": defined(found.estimate.ratio),
             "consensus": found.consensus,
@@ -102,7 +102,8 @@ def _summary(reply: GroupReply, found: Verdict, options: GroupOptions) -> str:
     sentences = [wording.leader(reply, reply, reply["scores"] if additive else None, doubt)]
     if reply["camps"]:
         sides = (
-            f"{len(camp['judges']):,} judges favour {quote(reply['labels'][camp['priorities'].argmax()])}"
+            f"{len(camp['judges']):,} judges favour "
+            + quote(reply["labels"][camp["priorities"].argmax()])
             for camp in reply["camps"]
         )
         sentences.append(

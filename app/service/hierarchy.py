@@ -96,7 +96,7 @@ def _local_scores(node: Tree, options: HierarchyOptions, service: Service) -> Ta
 
 
 def _lend_noise(results: list[_Local]) -> bool:
-    """Give nodes with no spare comparison, such as a 2×2, the others' noise. Tell if any took it."""
+    """Give nodes with no spare comparison, such as a 2×2, the others' noise. Tell if any did."""
     noises = [each.estimate.plain_noise for each in results if each.estimate.plain_noise]
     freedom, misfit = sum(n.freedom for n in noises), math.hypot(*(n.misfit for n in noises))
     lacking = [each.estimate for each in results if not (each.is_exact or each.estimate.spread)]
@@ -148,9 +148,10 @@ def _summary(
     ]
     if moves and len(results) > 1:
         nearest = min(moves, key=lambda move: move[0])[1]
-        shift = f"from {wording.percent(nearest['priority'])} to {wording.percent(nearest['flips_at'] or 0)}"
+        now, then = wording.percent(nearest["priority"]), wording.percent(nearest["flips_at"] or 0)
         sentences.append(
-            f"The lead passes to {quote(nearest['new_leader'] or '')} if {quote(nearest['name'])} goes {shift}."
+            f"The lead passes to {quote(nearest['new_leader'] or '')} if "
+            f"{quote(nearest['name'])} goes from {now} to {then}."
         )
     return " ".join(sentences)
 

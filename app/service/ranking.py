@@ -201,7 +201,8 @@ def ranked(
     problem: Problem, scores: Floats, report: Report, reference: int | None = None
 ) -> PrioritiesReply:
     reply = scored(problem.items.labels, scores, report, reference)
-    return {**reply, "missing_pairs": problem.judgements.missing_pairs}
+    missing = problem.judgements.missing_pairs
+    return {**reply, "missing_pairs": missing}  # type: ignore[typeddict-item]  # no `discounted`
 
 
 def on_scale(logs: Floats, scale: Scale) -> Floats:

@@ -90,9 +90,10 @@ def _fit(reply: DiagnosisReply, found: Findings) -> str:
         return f"The scatter {verdict} the stated uncertainties: the reduced χ² is {reduced:.3g}."
     if reply["relative_error"] is None:
         return ""
-    misfit = f"The misfit is {wording.percent(math.sqrt(round(reply['relative_error'], 18)))} of the differences' size"
+    share = math.sqrt(round(reply["relative_error"], 18))  # rounding error reads as 0
+    misfit = f"The misfit is {wording.percent(share)} of the differences' size"
     if reply["degrees_of_freedom"] == 1:
-        return f"{misfit}, but it rests on one spare comparison."
+        return f"{misfit}, from one spare comparison."
     return f"{misfit}, and {_NOISE}." if found.is_noise else f"{misfit}."
 
 

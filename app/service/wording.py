@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from app.core.arrays import Floats
+from app.core.arrays import Floats, peak
+from app.core.ranking import TIE
 from app.errors import listing, quote
 from app.schemas.replies import Chanced, Ranking
 
@@ -24,17 +25,20 @@ def leader(reply: Ranking, chances: Chanced, scores: Floats | None, doubt: str =
         return f"{quote(labels[0])} leads, as the only item."
 
     def figure(item: int) -> str:
-        return (
-            percent(reply["priorities"][item])
-            if scores is None
-            else f"a score of {scores[item]:.4g}"
-        )
+        if scores is None:
+            return percent(reply["priorities"][item])
+        is_zero = abs(scores[item]) <= TIE * peak(scores)  # but for rounding
+        return f"a score of {0 if is_zero else scores[item]:.4g}"
 
     leaders = np.flatnonzero(reply["ranks"] == 1).tolist()
     if len(leaders) > 1:
-        return f"{listing([labels[item] for item in leaders], 4)} share the lead, with {figure(first)} each."
+        names = listing([labels[item] for item in leaders], 4)
+        return f"{names} share the lead, with {figure(first)} each."
     second = int(order[1])
-    lead = f"{quote(labels[first])} leads with {figure(first)}, ahead of {quote(labels[second])} with {figure(second)}"
+    lead = (
+        f"{quote(labels[first])} leads with {figure(first)}, "
+        f"ahead of {quote(labels[second])} with {figure(second)}"
+    )
     if chances["chance_best"] is None:
         return f"{lead}, but nothing shows how sure that is."
     chance = float(chances["chance_best"][first])

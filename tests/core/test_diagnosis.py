@@ -49,8 +49,9 @@ def test_upper_triangle_2_3_4(api):
     figures = [reply[name] for name in ("lambda_max", "consistency_ratio", "gci", "koczkodaj")]
     close(figures, [3.107847, 0.103699, 0.320675, 0.625], 5e-7)
     assert reply["summary"].startswith('"x" leads with 51.7%')
+    ratio = (ref.principal(ref.reciprocal([2, 3, 3]))[0] - 3) / 2 / 0.52
     assert reply["repair"] == [
-        {"a": "x", "b": "z", "value": 3, "suggested": 8, "consistency_ratio": 0}
+        {"a": "y", "b": "z", "value": 4, "suggested": 3, "consistency_ratio": pytest.approx(ratio)}
     ]
 
 

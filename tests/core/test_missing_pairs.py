@@ -102,7 +102,7 @@ def test_a_weak_link_gives_nine_digits_or_a_warning(api, rng, link):
     B, C = ref.random_skew(rng, 6), np.kron(np.eye(2), np.ones((3, 3)))
     C[2, 3] = C[3, 2] = link
     reply = api.ok("priorities", {"matrix": B, "confidence": C}, scale="additive")
-    assert ("ill_conditioned" in warnings_of(reply)) == (link < 1e-5)
+    assert ("ill_conditioned" in warnings_of(reply)) == (link < 1e-10)
     if not reply["warnings"]:
         close(reply["scores"][2] - reply["scores"][3], B[2, 3], 1e-9)
 

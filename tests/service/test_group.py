@@ -58,8 +58,11 @@ def test_each_judge_as_if_alone(api, rng, kind):
         close(judge["priorities"], alone["priorities"])
         assert judge["consistency_ratio"] == pytest.approx(alone["consistency_ratio"])
         assert judge["acceptable"] == alone["acceptable"]
-    assert warnings_of(reply) == ([] if fields else ["judge_confidence"])
-    counts = None if fields else np.isfinite(stack).sum(axis=0)
+    expected = {"none": ["judge_confidence"], "diagonal": [], "dense": ["ignored_support"]}
+    assert warnings_of(reply) == expected[kind]
+    counts = None if kind == "dense" else np.isfinite(stack).sum(axis=0)
+    if kind == "diagonal":
+        W, counts = None, counts * np.add.outer(W.diagonal(), W.diagonal())
     close(reply["scores"], ref.least_squares(np.nanmean(np.log(stack), axis=0), W, counts)[0])
 
 
