@@ -66,7 +66,9 @@ OPTIONS = {
     "decimal": ["comma", "point"],
     "range": ["A1:C3", "B2:Z99", "A1:E5,A7:Z99"],
     "encoding": ["cp1250", "utf-16"],
-    "method": ["eigenvector"],
+    "method": ["eigenvector", "robust"],
+    "exclude_above": ["0", "0.2"],
+    "reference": ["1", "A"],
     "kind": ["samples", "diagonal", "matrix"],
     "coordinates": ["true"],
     "space": ["inconsistent"],
@@ -120,9 +122,18 @@ def extreme_case(rng):
     W = (np.eye(n) + 1) / 2 * root * root[:, None]
     fields = rng.choice([{}, {"weights": d}, {"weights": W.tolist()}, {"confidence": triangle()}])
     rows = [[number() for _ in range(n)] for _ in range(rng.randint(1, 7))]
+    pairs = [{"a": rng.choice("AB"), "b": rng.choice("BC"), "value": number()} for _ in d]
+    stated = rng.choice(
+        [
+            {"comparisons": pairs, "covariance": W.tolist()},
+            {"comparisons": [pair | {"sigma": number()} for pair in pairs]},
+        ]
+    )
     route, body = rng.choice(
         [
             *((route, {"matrix": triangle(), **fields}) for route in MATRIX_ROUTES[:4]),
+            (rng.choice(MATRIX_ROUTES[:4]), stated),
+            (rng.choice(["diagnosis", "hierarchy"]), stated),
             ("basis", {"n": n, **fields}),
             ("group", {"judges": [{"matrix": triangle(), "importance": number()} for _ in rows]}),
             ("hierarchy", {"priorities": d, "children": [{"name": "1", "matrix": triangle()}]}),
@@ -142,6 +153,7 @@ TABLES += [*CSV_EXAMPLES.values(), "4,3,2,5", ",0\nb,3\na,4", ",2019,2020\n2019,
 LISTS = [text for text in test_long_tables.SURVEYS.values() if isinstance(text, str)]
 LISTS += [test_long_tables.LINES, "a,b,value,confidence,judge,importance\nA,B,2,1,J,2\nB,C,3,2,K,1"]
 LISTS += [
+    "a,b,value,sigma\nA,B,2,0.1\nB,C,3,2\nA,C,4,1\nA,B,3,1",
     "who,x_y,x_z,y_z,_id\nAnn,2,-3,4,1\nBo,1,2,3,2",
     "who,X vs Y,by,Y vs Z,by\nAnn,A,2,Equal,\nBo,B,3,A,4",
     "criterion,a,b,value\n,P,Q,2\nP,X,Y,3\nQ,X,Y,1/2",

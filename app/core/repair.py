@@ -19,6 +19,7 @@ _SAATY_LOGS = np.log([*(1 / np.arange(9, 1, -1)), *range(1, 10)])
 _ON_SCALE = 0.05  # 0.33 and 0.13 are on the scale too
 _TRIAL_ENTRIES = 40_000
 _MOST_TRIALS = 30
+_WILDEST = 10.0  # beyond this residual, eigenvalues come too slowly for a search
 _SHARES = np.arange(32) / 32
 
 
@@ -106,7 +107,7 @@ class _Repair:
 
     def _searched(self, random_index: float) -> tuple[Indices, Floats] | None:
         n, known = self._n, np.flatnonzero(np.triu(self._plain.judgements.known_mask()))
-        if len(known) > MOST_PAIRS or not np.abs(self._plain.residual).max() < 1e100:
+        if len(known) > MOST_PAIRS or not np.abs(self._plain.residual).max() < _WILDEST:
             return None
         (first, second), design = np.divmod(known, n), np.zeros((len(known), n))
         design[np.arange(len(known)), first], design[np.arange(len(known)), second] = 1.0, -1.0

@@ -20,6 +20,7 @@ MOST_PAIRS = 500
 _LONGEST = 4
 _MOST_SUBSETS, _MOST_CANDIDATES = 25_000, 2_000_000
 _MOST_ENTRIES, _BATCH_ENTRIES = 2_000_000, 5000
+_MOST_KEPT = 20_000
 _FRACTIONS = np.arange(1, 13) / 10
 _TRUSTED = 10.0  # times the least confidence
 
@@ -67,17 +68,20 @@ class Search:
         count = len(_FRACTIONS if self.steps is None else self.steps)
         hopeful = np.flatnonzero(least <= self.allowed_squares)
         hopeful = hopeful[np.argsort(least[hopeful])][: _MOST_CANDIDATES // count**length]
-        grid = np.array(list(product(range(count), repeat=length))) if hopeful.size else subsets[:0]
-        pairs, changes = [subsets[:0]], [np.zeros((0, length))]
-        for at in hopeful.tolist():
+        grid = np.indices((count,) * length, np.int8).reshape(length, -1).T
+        pairs, changes, kept = [subsets[:0]], [np.zeros((0, length))], 0
+        for at, start in product(hopeful.tolist(), range(0, len(grid), _BATCH_ENTRIES)):
             checkpoint()
+            part = grid[start : start + _BATCH_ENTRIES]
             if self.steps is None:
-                tried = _FRACTIONS[grid] * best[at]
+                tried = _FRACTIONS[part] * best[at]
             else:
-                tried = self.steps[grid] - self.logs[subsets[at]]
+                tried = self.steps[part] - self.logs[subsets[at]]
             squares = now + ((2 * slopes[at] + tried @ blocks[at]) * tried).sum(axis=1)
             changes.append(tried[squares <= self.allowed_squares])
             pairs.append(np.broadcast_to(subsets[at], changes[-1].shape))
+            if (kept := kept + len(changes[-1])) > _MOST_KEPT:
+                break
         return np.concatenate(pairs), np.concatenate(changes)
 
     def _by_harm(self, pairs: Indices, changes: Floats) -> Indices:

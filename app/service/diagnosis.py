@@ -52,7 +52,9 @@ def diagnosis(
 
     task = planned_for(problem, run, weights, 0 if as_list else _MATRICES, service)
     # The search for a repair may take many rounds.
-    task.memory += _TRIAL_BYTES if judgements.n > 15 else 0
+    task.memory += (
+        _TRIAL_BYTES if judgements.n > 7 else _TRIAL_BYTES // 4 if judgements.n > 4 else 0
+    )
     task.memory += BYTES_PER_DRAWN_ITEM * min(judgements.n, service.limits.max_diagnosis_items)
     return replace(task, slow=True)
 

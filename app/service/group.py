@@ -50,10 +50,11 @@ def group(survey: Survey, options: GroupOptions, service: Service) -> Task[Group
         distances = np.sqrt(np.square((own - scores) / size).mean(axis=1)) * size
         require_finite(distances)
         connected, ratios = found.panel.connected, found.own_ratios
-        reply: GroupReply = {  # type: ignore[typeddict-item]  # for the optional `discounted`
+        draws = spread.draws() if spread else None
+        reply: GroupReply = {
             "summary": "",
             **scored(labels, scores, report, reference),
-            **chanced(spread.draws() if spread else None),
+            **chanced(draws),  # type: ignore[typeddict-item]  # `discounted` comes below
             "standard_errors": spread.standard_errors(reference) if spread else None,
             "consistency_ratio": defined(found.estimate.ratio),
             "consensus": found.consensus,

@@ -114,6 +114,17 @@ def heavy_requests(rng, n=500):
     yield "group", {"body": npy(np.ones((5000, 7, 7)))}
     yield "group", {"body": "id,A/B,B/C,A/C\n" + "j,1,2,3\n" * 5000}
     yield "group", {"body": npy(gaps)}
+    yield "priorities", {"body": npy(gaps), "method": "robust"}
+    yield "group", {"body": npy(np.ones((5000, 7, 7))), "method": "robust"}
+    yield "hierarchy", {"body": npy(A)}
+    ring = "a,b,value\n" + "".join(f"i{k % 200},i{(k + 1) % 200},2\n" for k in range(n))
+    yield "diagnosis", {"files": {"matrix": ring.encode(), "covariance": npy(W)}}
+    for size in 5, 7, 12, 25:  # the search for a repair
+        yield "diagnosis", {"body": npy(np.exp(ref.random_skew(rng, size, 1.2)))}
+        yield (
+            "diagnosis",
+            {"body": npy(ref.reciprocal(rng.integers(1, 10, size * (size - 1) // 2)))},
+        )
     yield "weights", {"body": npy(W)}
     yield "weights", {"body": npy(rng.normal(size=(100, 3000))), "kind": "samples"}
     yield (
