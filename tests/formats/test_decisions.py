@@ -232,3 +232,14 @@ def test_a_form_on_many_sheets_is_checked_on_each(api, rng):
     first = stacked(labelled(A, CRITERIA), labelled(A / A.sum(axis=0), CRITERIA))
     second = stacked(labelled(B, CRITERIA), labelled(C, CRITERIA))
     close(api.ok("group", xlsx(P=first, Q=second))["priorities"], priorities(A, B, C))
+
+
+@pytest.mark.parametrize("other", ["Buyer", "Cost controller"])
+@pytest.mark.parametrize("criteria", [CRITERIA, CRITERIA[:2]])
+def test_a_judge_whose_title_holds_a_criterion(api, rng, other, criteria):
+    panel = {"Quality manager": Decision(rng, criteria), other: Decision(rng, criteria)}
+    sheets = {
+        name: stacked(*([[who], *decision.blocks()[at]] for who, decision in panel.items()))
+        for at, name in enumerate(["Criteria", *criteria])
+    }
+    check(api, xlsx(**sheets), decided(*panel.values()))

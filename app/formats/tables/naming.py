@@ -85,6 +85,9 @@ class Names:
         nearest = [rarest(each[0]) if each else None for each in tiers]
         choices = [nearest]
         if len(set(nearest) - {None}) < len(tables):
+            # The sheet "Cost" says more than the title "Quality manager", unless it names fewer.
+            whole = [others(self._named_wholly_by(table)) for table in tables]
+            choices.insert(0, [[*keys, key][0] for keys, key in zip(whole, nearest, strict=True)])
             choices.append([rarest([key for keys in each for key in keys]) for each in tiers])
             choices.append([rarest(others(self.named_in(table.footer))) for table in tables])
         return self._settled(max(choices, key=lambda choice: len(set(choice) - {None})))
@@ -114,6 +117,12 @@ class Names:
             corner = table.captions[:1] if table.matrix and table.matrix.has_corner else []
             return list(map(self.named_in, [*corner, table.place.sheet or ""]))
         return named
+
+    def _named_wholly_by(self, table: Table) -> list[str]:
+        """Return the keys of those of a table's names that are a label and nothing more."""
+        named = self.named_by(table)
+        whole = (self.named_in(text) for text in table.names if self._is(text))
+        return [keys[0] for keys in whole if keys in named]
 
     def _is(self, text: str) -> bool:
         return words_of(text) in self._keys and bool(self.named_in(text))
