@@ -243,3 +243,14 @@ def test_a_judge_whose_title_holds_a_criterion(api, rng, other, criteria):
         for at, name in enumerate(["Criteria", *criteria])
     }
     check(api, xlsx(**sheets), decided(*panel.values()))
+
+
+@pytest.mark.parametrize("title", ["Error matrix", "Virheet"])
+def test_errors_beside_each_matrix(api, rng, title):
+    decision, blocks = Decision(rng), []
+    decision.below[1] = np.divide.outer([8, 4, 2, 1], [8, 4, 2, 1])
+    for name, A in zip(["Goal", *CRITERIA], [decision.top, *decision.below], strict=True):
+        w, labels = priorities(A), CRITERIA if name == "Goal" else OPTIONS
+        errors = [[title], *labelled(A * w / w[:, None], labels)]
+        blocks.append(side_by_side([[name], *labelled(A, labels)], errors))
+    check(api, as_csv(stacked(*blocks)), decided(decision))

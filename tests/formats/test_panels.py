@@ -147,3 +147,23 @@ def test_reverse_is_the_transpose(api, rng, reciprocity):
     reply = api.ok("factorization", {"matrix": A, "weights": W}, reverse=True, **options)
     for field in "scores", "inconsistent":
         close(reply[field], expected[field])
+
+
+@pytest.mark.parametrize("arrange", [stacked, side_by_side])
+@pytest.mark.parametrize("title", ["wi/wj", "Error matrix", "Transpose", "Virheet", "Suhteet"])
+def test_a_matrix_computed_from_another_is_no_judge(api, arrange, title):
+    w = priorities(ANN)
+    ratios = w[:, None] / w
+    derived = {"Transpose": ANN.T, "wi/wj": ratios, "Suhteet": ratios.round(2)}
+    blocks = {"Ann": ANN, title: derived.get(title, ANN / ratios), "Bo": BO}
+    blocks = [[[name], *labelled(A, ITEMS)] for name, A in blocks.items()]
+    reply = api.ok("group", as_csv(arrange(*blocks)))
+    close(reply["priorities"], priorities(ANN, BO))
+    assert title in reply["warnings"][0]["detail"]
+    close(api.ok("priorities", as_csv(arrange(*blocks[:2])))["priorities"], w)
+
+
+@pytest.mark.parametrize(("title", "share"), [("Transpose", 0.75), ("Bob", 0.5)])
+def test_two_judges_may_say_the_opposite(api, title, share):
+    text = f"Ann,A,B,,{title},A,B\nA,1,3,,A,1,1/3\nB,1/3,1,,B,3,1"
+    close(api.ok("group", text)["priorities"], [share, 1 - share])

@@ -7,6 +7,7 @@ from app.errors import RefusalError
 from app.formats.tables.cells import Kind
 from app.formats.tables.choices import listed
 from app.formats.tables.copies import without_copies
+from app.formats.tables.derived import derived_among
 from app.formats.tables.kinds import kinds_of
 from app.formats.tables.layouts import Page
 from app.formats.tables.naming import Names
@@ -34,6 +35,9 @@ class Contents:
             best = sorted(best, key=lambda table: -table.size)[:1]
         elif self.standing is Standing.SURE:
             best = _with_like_lists(best, found)
+        self._derived = derived_among(best) if len(best) > 1 else []
+        derived = set(self._derived)
+        best = [table for table in best if table not in derived]
         self.kinds = kinds_of(best)
         if len(best) > 1:
             self.names.assign(lambda: (page.head for page in pages if not page.is_repeat))
@@ -95,7 +99,14 @@ class Contents:
 
     def warn_left_out(self, report: Report) -> None:
         lesser = [t for t in self.everything if Standing.DOUBTFUL < t.standing < self.standing]
-        if lesser := [table for table in lesser if table not in self.kinds]:
+        if self._derived:
+            report.warn(
+                "ignored_cells",
+                "Matrices that are computed from another, as its ratios of weights, its errors or "
+                f"its transpose, were left out: {listed(self._derived)}. If one is a judge's, "
+                "title the two Judge 1 and Judge 2.",
+            )
+        elif lesser := [table for table in lesser if table not in self.kinds]:
             detail = "Blank forms, and tables that are no matrix or list of comparisons,"
             report.warn("ignored_cells", f"{detail} were left out: {listed(lesser)}.")
         elif copies := [copy for table in self.tables for copy in table.copies]:

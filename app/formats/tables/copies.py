@@ -88,7 +88,7 @@ def _is_copy(table: Table, original: Table, has_peers: bool, own_title: bool) ->
         return False
     if table.criterion and original.criterion and table.criterion != original.criterion:
         return False
-    if _are_in_series(table.names, original.names):
+    if are_in_series(table.names, original.names):
         return False
     if _look(table) != _look(original):
         return True
@@ -98,10 +98,10 @@ def _is_copy(table: Table, original: Table, has_peers: bool, own_title: bool) ->
     if any(map(says_copy, set(table.names) - set(original.names))):
         return True
     is_named_apart = own_title and len({table.title, original.title} - {None}) == 2
-    return not (has_peers or is_named_apart or _are_in_series([table.heading], [original.heading]))
+    return not (has_peers or is_named_apart or are_in_series([table.heading], [original.heading]))
 
 
-def _are_in_series(one: list[str], other: list[str]) -> bool:
+def are_in_series(one: list[str], other: list[str]) -> bool:
     """Tell "Expert 1" and "Expert 2" among the names of two tables."""
     mine, theirs = (dict(filter(None, map(series_of, reversed(names)))) for names in (one, other))
     return any(mine[s] != theirs[s] and not is_generic(s) for s in mine.keys() & theirs.keys())
@@ -153,7 +153,7 @@ def _key(matrix: MatrixTable) -> tuple[float, ...]:
 def _are_equal(one: Table, other: Table) -> bool:
     assert one.matrix
     assert other.matrix
-    mine, theirs = _completed(one.matrix), _completed(other.matrix)
+    mine, theirs = completed(one.matrix), completed(other.matrix)
     close = (np.abs(mine - theirs) <= _TWO_PLACES) | (np.isnan(mine) & np.isnan(theirs))
     # Rates on two days are close too, but neither is the other rounded.
     rounded = np.isclose(mine, theirs, rtol=1e-9, atol=0, equal_nan=True)
@@ -164,7 +164,7 @@ def _are_equal(one: Table, other: Table) -> bool:
     return bool((close | (rounded.T & (mine > 1))).all() and (rounded | rounded.T).all())
 
 
-def _completed(matrix: MatrixTable) -> Floats:
+def completed(matrix: MatrixTable) -> Floats:
     values = matrix.values
     values = np.where(matrix.nature.is_given(values), values, np.nan)
     np.fill_diagonal(values, np.nan)

@@ -58,6 +58,10 @@ _COPY = re.compile(
     r"cop[yi]\w*|kopie|step|normal\w*|check\w*|round\w*|de[cs]imal\w*|calc\w*|consisten\w*"
     rf"|{_TOTAL}"
 )
+_DERIVATION = re.compile(
+    r"\b(?:error|erreur|fehler|deviation|residual|tran?sp[ou][sne]|inverse|транспон|ошиб)"
+    r"|误差|转置|\bw_?i ?/ ?w_?j|\^t\b|ᵀ"
+)
 
 
 @lru_cache(maxsize=1024)
@@ -113,6 +117,11 @@ def is_tie(answer: str) -> bool:
 def says_copy(title: str) -> bool:
     """Tell the title of a step in a calculation from the name of a judge or a criterion."""
     return any(map(_COPY.fullmatch, re.findall(r"[^\W\d_]+", title.casefold())))
+
+
+def derivations_in(text: str) -> set[str]:
+    """Return the words that call a matrix the errors, ratios or transpose of another."""
+    return set(_DERIVATION.findall(text.casefold()))
 
 
 def starts_like_number(text: str) -> bool:
