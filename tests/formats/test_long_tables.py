@@ -142,3 +142,11 @@ def test_judges_on_a_matrix_route_are_pooled(api):
     reply = api.ok("priorities", LONG)
     close(reply["scores"], np.log(ANN * BO).mean(axis=1) / 2)
     assert "pooled_judges" in warnings_of(reply)
+
+
+@pytest.mark.parametrize("heads", ["Ann,Bob", "value,value", "judge,judge", "judge,expert"])
+def test_a_column_for_each_judge_is_refused(api, heads):
+    refusal = api.refused("ambiguous_table", "group", f"a,b,{heads}\nX,Y,8,0.5\nY,Z,1,1")
+    assert (places_of(refusal), "a,b,value,judge" in refusal["detail"]) == (["C1"], True)
+    text = "a,b,value,judge\nX,Y,8,Ann\nX,Y,0.5,Bob\nY,Z,1,Ann\nY,Z,1,Bob"
+    close(api.ok("group", text)["priorities"], [0.5, 0.25, 0.25])

@@ -1,6 +1,6 @@
 """Recognises a long table, one comparison a line, and which column holds what."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
@@ -11,6 +11,7 @@ from app.formats.tables.headings import role_of, side_named, starts_like_number
 from app.formats.tables.sheet import Sheet
 
 _HEAD_ROWS, _MOST_COLUMNS = 60, 60
+_OF_NUMBERS = {"value", "confidence", "judge", "importance", "sigma"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -149,6 +150,8 @@ def _by_header(sheet: Sheet, header: _Row, data: list[_Row], *, forced: bool) ->
             roles.setdefault("judge", at)
         elif worded and _names_criteria(at, first, second, data):
             roles.setdefault("criterion", at)
+    if forced or worded or "value" in roles:
+        _require_each_role_once(sheet, header, data, roles)
     if "value" not in roles:
         if not (forced or worded):
             return None
@@ -199,14 +202,34 @@ def _roles(header: _Row) -> dict[str, int]:
 def _value_column(sheet: Sheet, header: _Row, data: list[_Row], spare: list[int]) -> int | None:
     figures = [at for at in spare if any(row.kind(at) is Kind.NUMBER for row in data)]
     if len(figures) > 1:
-        place = sheet.place(header.number, figures[0])
-        raise refuse(
-            "ambiguous_table",
-            place,
-            f"Any of the columns {listing([header.texts[at] for at in figures])}, from {place}, "
-            "could hold the judgements. Name them value, confidence or judge.",
-        )
+        raise _rival_columns(sheet, header, figures)
     return figures[0] if figures else None
+
+
+def _require_each_role_once(
+    sheet: Sheet, header: _Row, data: list[_Row], roles: dict[str, int]
+) -> None:
+    """Refuse columns of numbers that are headed alike, of which only one would be read."""
+    alike = defaultdict(list)
+    for at in header.filled:
+        role, is_item = role_of(header.texts[at]), at in (roles["first"], roles["second"])
+        if role in _OF_NUMBERS and not is_item and any(r.kind(at) is Kind.NUMBER for r in data):
+            alike[header.texts[at].casefold() if "value" in roles else role].append(at)
+    for columns in alike.values():
+        if len(columns) > 1:
+            raise _rival_columns(sheet, header, columns)
+
+
+def _rival_columns(sheet: Sheet, header: _Row, columns: list[int]) -> RefusalError:
+    place = sheet.place(header.number, columns[0])
+    return refuse(
+        "ambiguous_table",
+        place,
+        f"Any of the columns {listing([header.texts[at] for at in columns])}, from {place}, could "
+        "hold the judgements. If each is a judge's, write one line for each judge and pair, under "
+        "the header a,b,value,judge. Otherwise name just one `value`, at most one `confidence`, "
+        "and the rest `note`.",
+    )
 
 
 def _gives_direction(at: int, first: int, second: int, header: _Row, data: list[_Row]) -> bool:
