@@ -254,3 +254,31 @@ def test_errors_beside_each_matrix(api, rng, title):
         errors = [[title], *labelled(A * w / w[:, None], labels)]
         blocks.append(side_by_side([[name], *labelled(A, labels)], errors))
     check(api, as_csv(stacked(*blocks)), decided(decision))
+
+
+@pytest.mark.parametrize(
+    ("joint", "heading"),
+    [
+        (" vs ", "{a} vs {b} ({c})"),
+        (" vs ", "{a} vs {b} [{c}]"),
+        (" vs ", "{a} vs {b} with respect to {c}"),
+        ("_", "{c}_{a}_{b}"),
+    ],
+)
+def test_headings_of_a_survey_name_the_criterion(api, rng, joint, heading):
+    decision = Decision(rng, CRITERIA[:2], OPTIONS[:3])
+    answers = {joint.join(CRITERIA[:2]): decision.top[0, 1]}
+    for c, A in zip(CRITERIA, decision.below, strict=False):
+        for i, j in (0, 1), (0, 2), (1, 2):
+            answers[heading.format(a=OPTIONS[i], b=OPTIONS[j], c=c)] = A[i, j]
+    rows = [["Name", *answers], ["Ann", *answers.values()], ["Bob", *answers.values()]]
+    check(api, as_csv(rows), decided(decision), labels=OPTIONS[:3])
+
+
+def test_an_item_that_may_be_a_pair_under_a_criterion(api):
+    rows = "\nAnn,3,2,1/4\nBob,3,2,1/4"
+    text = "Name,cost_quality,cost_acme_bolt,quality_acme_bolt" + rows
+    assert "acme vs bolt (cost)" in api.refused("ambiguous_table", "hierarchy", text)["detail"]
+    assert "assumed_labels" in warnings_of(api.ok("group", text))
+    text = "Name,cost vs quality,acme vs bolt (cost),acme vs bolt (quality)" + rows
+    check(api, text, [0.55, 0.45], labels=["acme", "bolt"])

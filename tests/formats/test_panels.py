@@ -167,3 +167,11 @@ def test_a_matrix_computed_from_another_is_no_judge(api, arrange, title):
 def test_two_judges_may_say_the_opposite(api, title, share):
     text = f"Ann,A,B,,{title},A,B\nA,1,3,,A,1,1/3\nB,1/3,1,,B,3,1"
     close(api.ok("group", text)["priorities"], [share, 1 - share])
+
+
+def test_brackets_hold_a_criterion_or_part_of_a_label(api):
+    text = "Name,A vs B (Cost),A vs B (Quality)\nAnn,2,1/4\nBob,2,1/4"
+    api.refused("ambiguous_table", "group", text)
+    close(api.ok("group", text, question=2)["priorities"], [0.2, 0.8])
+    text = "Name,A vs B (new),A vs B (old),B (new) vs B (old)\nAnn,2,4,2"
+    assert api.ok("group", text)["labels"] == ["A", "B (new)", "B (old)"]

@@ -1,15 +1,21 @@
 """Reads the two items out of a survey's headings, such as A/B, "Q1 [A vs B]" or q-a-to-b."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import islice, product, takewhile
 from typing import NamedTuple
+
+from app.errors import quote
 
 _VERSUS = re.compile(r"(.+?)[\s_.](?:vs\.?|versus)[\s_.]+(.+)", re.I | re.S)
 _SLASH = re.compile(r"([^/]+)/([^/]+)")
 _BRACKETED = re.compile(r"([^[]*)\[(.+)\]", re.S)
 _QUESTION = re.compile(r"(.*[:?]\s+|[Qq]?\d+[.)]\s+)?(.*?)[?:]?", re.S)
+_SUFFIXED = re.compile(
+    r"(.*?\S)(?:\s*[(\[](.+)[)\]]|\s(?:[-–—]|wrt|with respect to|in terms of|regarding)\s(.+))",
+    re.I | re.S,
+)
 _NUMBERING = re.compile(r"^\s*[Qq]?[\d.]*\d[.):]\s+")
 _WORDED_JOINT = re.compile(r"[\s_.-]+(?:vs|versus|to|or|over|and|with|than|x|×)[\s_.-]+", re.I)
 _JOINTS = (_WORDED_JOINT, *(re.compile(rf"\s*{re.escape(mark)}+\s*") for mark in "_-./:|>x"))
@@ -38,7 +44,7 @@ def pairs_in(header: dict[int, str]) -> dict[int, Asked]:
         return pairs
     for joint in _JOINTS:
         if found := _paired_by_design(header, joint):
-            return dict(sorted(found.items()))
+            return dict(sorted(_with_leading_context(found, joint).items()))
     return pairs
 
 
@@ -51,11 +57,56 @@ def _plainly_paired(header: dict[int, str]) -> dict[int, Asked]:
             if part and (match := _VERSUS.fullmatch(part[2]) or _SLASH.fullmatch(part[2])):
                 pairs[column] = Asked(match[1].strip(), match[2].strip(), _context(part[1] or ""))
                 break
+    pairs = _with_trailing_context(pairs)
     # Words that open every heading, and no second item, belong to the question.
     words = zip(*(pair.a.split(" ")[:-1] for pair in pairs.values()), strict=False)
     opening = "".join(f"{each[0]} " for each in takewhile(lambda w: len(set(w)) == 1, words))
     bare = {at: pair._replace(a=pair.a.removeprefix(opening)) for at, pair in pairs.items()}
     return bare if is_chained(list(bare.values())) else pairs
+
+
+def _with_trailing_context(pairs: dict[int, Asked]) -> dict[int, Asked]:
+    """Take "(Cost)" out of "A vs B (Cost)", if B also stands without it or with another."""
+    firsts = {pair.a for pair in pairs.values()}
+    matches = {at: _SUFFIXED.fullmatch(pair.b) for at, pair in pairs.items()}
+    # An item that also stands first with its ending, as Bus (new) may, is called so.
+    whole = {match[1] for match in matches.values() if match and match[0] in firsts}
+    parts = {at: (m[1], m[2] or m[3]) for at, m in matches.items() if m and m[1] not in whole}
+    bare = firsts | {pair.b for pair in pairs.values()}
+    forms = Counter(item for item, _ in set(parts.values()))
+    contexts = {ending for item, ending in parts.values() if item in bare or forms[item] > 1}
+    return pairs | {
+        at: Asked(pairs[at].a, item, f"{pairs[at].context} {ending}".strip())
+        for at, (item, ending) in parts.items()
+        if ending in contexts
+    }
+
+
+def _with_leading_context(pairs: dict[int, Asked], joint: re.Pattern[str]) -> dict[int, Asked]:
+    """Read cost_a_b, cost_a_c and cost_b_c as pairs under cost, since they are a design too."""
+    firsts = {pair.a for pair in pairs.values()}
+    inner = {
+        at: Asked(ends[0], ends[1], pair.a)
+        for at, pair in pairs.items()
+        if pair.b not in firsts and len(ends := joint.split(pair.b)) == 2
+    }
+    items = _in_triangles(list(inner.values()))
+    return pairs | {at: pair for at, pair in inner.items() if {pair.a, pair.b} <= items}
+
+
+def doubt_about(headings: list[str], pairs: list[Asked]) -> str:
+    """Say so if an item may be a pair under a criterion, as in cost_a_b and quality_a_b."""
+    firsts, seconds = {pair.a for pair in pairs}, Counter(pair.b for pair in pairs)
+    for heading, (a, b, _) in zip(headings, pairs, strict=True):
+        mark = heading.partition(a)[2].rpartition(b)[0]
+        if mark.strip() and b not in firsts and seconds[b] > 1 and b.count(mark) == 1:
+            x, y = b.split(mark)
+            return (
+                f"The heading {quote(heading)} may compare {quote(a)} with {quote(b)}, or two "
+                f"items under a criterion. Write every pair with vs, as {quote(f'{a} vs {b}')} or "
+                f"{quote(f'{x} vs {y} ({a})')}."
+            )
+    return ""
 
 
 def _context(text: str) -> str:

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from app.document import Document, Inventory, JudgeTable, Listed, Numbers
-from app.errors import MOST_FAULTS, Fault, RefusalError
+from app.errors import MOST_FAULTS, Fault, RefusalError, refuse
 from app.formats.tables.cells import Kind
 from app.formats.tables.choices import listed, several
 from app.formats.tables.contents import Contents
@@ -74,6 +74,8 @@ class TableReader:
         for table in contents.tables:
             if not table.size:  # a list that could not be read has no labels to be linked by
                 table.read(self._report)
+            if table.doubt and len(contents.tables) == 1:  # a tree was asked for, and may be meant
+                raise refuse("ambiguous_table", table.place, f"{table.place}: {table.doubt}")
         if contents.lacks_links:
             raise _unlinked(contents)
         document = body_of(contents.linked, self._report)

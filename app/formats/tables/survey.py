@@ -23,7 +23,7 @@ from app.formats.tables.headings import (
     statistics_at_end,
 )
 from app.formats.tables.long_table import Numbering, importance_of
-from app.formats.tables.pair_headings import Asked, is_chained, pairs_in
+from app.formats.tables.pair_headings import Asked, doubt_about, is_chained, pairs_in
 from app.formats.tables.table import Standing, Table
 from app.report import Report
 from app.schemas.limits import require_judges
@@ -227,7 +227,12 @@ class _Survey:
             has_range=not self._grid.sheet.lacks_corner,
             is_wide=True,
             lines=len(self._rows) * len(columns),
+            doubt=self._doubt(columns),
         )
+
+    def _doubt(self, columns: list[int]) -> str:
+        headings = [self._grid.text(self._header.top, at) for at in columns]
+        return doubt_about(headings, [self._header.pairs[at] for at in columns])
 
     def _read(
         self, columns: list[int], labels: list[str], ends: Indices, report: Report
@@ -238,6 +243,8 @@ class _Survey:
             detail = f"No answers stand under {place}. Add a judge a row."
             raise refuse("invalid_request", place, detail)
         self._warn_left_out(report)
+        if doubt := self._doubt(columns):
+            report.warn("assumed_labels", f"{doubt} It was read the first way.")
         block = grid.numbers(rows, columns, square=False)
         both = np.tile(ends, (len(rows), 1, 1))
         for at, column in enumerate(columns):

@@ -55,6 +55,8 @@ class Table:
     matrix: "MatrixTable | None" = None
     heading: str = ""
     """The title at the top of the column of matrices that it stands in."""
+    doubt: str = ""
+    """How a survey's headings could also be read as a tree, and how to settle it."""
     copies: list["Table"] = field(default_factory=list)
     criterion: str | None = None
     """The label in another table that this one is named after, as `naming` spells it."""
