@@ -282,3 +282,20 @@ def test_an_item_that_may_be_a_pair_under_a_criterion(api):
     assert "assumed_labels" in warnings_of(api.ok("group", text))
     text = "Name,cost vs quality,acme vs bolt (cost),acme vs bolt (quality)" + rows
     check(api, text, [0.55, 0.45], labels=["acme", "bolt"])
+
+
+@pytest.mark.parametrize("name", ["Average", "Ryhmä"])
+@pytest.mark.parametrize("is_mirrored", [True, False])
+def test_a_sheet_of_means_is_left_out_whole(api, rng, name, is_mirrored):
+    ann, bob, mean = (Decision(rng) for _ in range(3))
+    steps = np.triu(np.ones((4, 4)), 1)
+    ann.below[0], bob.below[0] = (x ** (steps - steps.T) for x in (2.0, 4.0))  # a mean on the scale
+
+    def mean_of(A, B):
+        M = (A + B) / 2
+        return np.triu(M) + np.tril(1 / M.T, -1) if is_mirrored else M
+
+    mean.top, mean.below = mean_of(ann.top, bob.top), list(map(mean_of, ann.below, bob.below))
+    panel = {"Ann": ann, "Bob": bob, name: mean}
+    body = xlsx(**{who: stacked(*each.blocks(CRITERIA)) for who, each in panel.items()})
+    check(api, body, decided(ann, bob), ["mean_judge"])

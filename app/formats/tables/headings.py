@@ -47,6 +47,7 @@ _QUALIFIER = re.compile(
     r"|arithmetic|weighted|nth|th|max|index|ratio|value|standard|dev|group|overall"
 )
 _SAYS_TOTAL = re.compile(_TOTAL)
+_SAYS_MEAN = re.compile(_MEAN)
 _SAYS_SUMMARY = re.compile(f"{_TOTAL}|{_MEAN}|{_RESULT}|geomean|normali[sz]ed")
 _SAYS_STATISTIC = re.compile(f"{_TOTAL}|{_MEAN}|{_SPREAD}")
 
@@ -83,6 +84,10 @@ def _says(name: str, vocabulary: re.Pattern[str]) -> bool:
 
 def is_total(name: str) -> bool:
     return _says(name, _SAYS_TOTAL)
+
+
+def is_mean(name: str) -> bool:
+    return _says(name, _SAYS_MEAN)
 
 
 def is_summary(name: str) -> bool:

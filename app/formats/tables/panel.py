@@ -6,7 +6,9 @@ import numpy as np
 
 from app.core.arrays import Floats
 from app.document import Document
+from app.formats.tables.choices import listed
 from app.formats.tables.frame import SAMPLE
+from app.formats.tables.headings import is_mean
 from app.formats.tables.nature import Nature
 from app.formats.tables.table import Table
 from app.report import Report
@@ -37,7 +39,6 @@ def judges_of(tables: list[Table], report: Report) -> Document:
     """Return the field `judges`, of one survey or of a table for each judge."""
     if tables[0].judges:
         return tables[0].read(report)
-    tables = _without_their_mean(tables, report)
     judges = [table.read(report) for table in tables]
     for judge, name in zip(judges, judges_names(tables), strict=True):
         if name:
@@ -62,36 +63,59 @@ def judges_names(tables: list[Table]) -> list[str | None]:
     return [t.title if t.title and is_own.get(t.title) else str(t.place) for t in tables]
 
 
-def _without_their_mean(tables: list[Table], report: Report) -> list[Table]:
-    """Leave out the panel's own result, which would count its judges twice.
+def without_bystanders(panels: list[list[Table]], report: Report) -> list[list[Table]]:
+    """Leave out of each question's panel the matrices that are no judge's."""
+    names = {
+        table: name or ""
+        for tables in panels
+        for table, name in zip(tables, judges_names(tables), strict=True)
+    }
+    means = [table for tables in panels for table in _means(tables, names, set())]
+    if means:  # one of its matrices may fall on the scale, and is a mean like the rest
+        known = {names[table] for table in means}
+        means = [table for tables in panels for table in _means(tables, names, known)]
+        detail = "looks computed from the other judges' matrices, as their mean is"
+        report.warn("mean_judge", f"The matrix {listed(means)} {detail}, and was left out.")
+    left_out = set(means)
+    return [[table for table in tables if table not in left_out] for tables in panels]
 
-    People choose from a scale, so it is the one matrix off the scale that lies among the others.
+
+def _means(tables: list[Table], names: dict[Table, str], known: set[str]) -> list[Table]:
+    """Find the panel's own result, which would count its judges twice.
+
+    It lies among the others, and is called a mean or is off the scale that people choose from.
+    `known` are the names under which a mean stands in other questions.
     """
     matrices = [table.matrix for table in tables if table.matrix and table.matrix.frame.is_square]
     if not 2 < len(tables) == len(matrices) or len({table.size for table in tables}) > 1:
-        return tables
-    computed = [at for at, matrix in enumerate(matrices) if _is_computed(matrix.values)]
-    is_of_ratios = matrices[0].nature is Nature.RATIOS
-    if not (is_of_ratios and 0 < len(computed) <= min(_MOST_MEANS, len(tables) - 2)):
-        return tables
-    others = np.array([m.values for at, m in enumerate(matrices) if at not in computed])
+        return []
+    if matrices[0].nature is not Nature.RATIOS:
+        return []
+    values = {table: matrix.values for table, matrix in zip(tables, matrices, strict=True)}
+    shares = {table: _computed_share(values[table]) for table in tables}
+    likely = [table for table in tables if shares[table] >= 0.5 or is_mean(names[table])]
+    possible = [t for t in tables if t in likely or shares[t] or names[t] in known]
+    most = min(_MOST_MEANS, len(tables) - 2)
+    if not 0 < len(suspects := possible if len(possible) <= most else likely) <= most:
+        return []
+    others = np.array([values[table] for table in tables if table not in suspects])
+    return [t for t in suspects if (_lies_among if t in likely else _is_mean_of)(values[t], others)]
+
+
+def _lies_among(values: Floats, others: Floats) -> bool:
     low, high = np.fmin.reduce(others, initial=1) * 0.95, np.fmax.reduce(others, initial=1) * 1.05
-    is_known = np.isfinite(others).any(axis=0)
-    means = [
-        tables[at]
-        for at in computed
-        if not (((matrices[at].values < low) | (matrices[at].values > high)) & is_known).any()
-    ]
-    if means:
-        detail = (
-            "looks computed from the other judges' matrices, as their mean is, and was left out"
-        )
-        report.warn("mean_judge", f"The matrix {means[0]} {detail}.")
-    return [table for table in tables if table not in means]
+    return not (((values < low) | (values > high)) & np.isfinite(others).any(axis=0)).any()
 
 
-def _is_computed(values: Floats) -> bool:
-    """Tell whether most judgements are neither on the scale nor halfway between its steps."""
+def _is_mean_of(values: Floats, others: Floats) -> bool:
+    """Tell an arithmetic or geometric mean, of which one side may only mirror the other."""
+    with np.errstate(all="ignore"):
+        means = others.mean(axis=0), np.exp(np.log(others).mean(axis=0))
+        matches = [np.isclose(values, mean, rtol=0.01, atol=0.006) for mean in means]
+    return any((match | match.T).all() for match in matches)
+
+
+def _computed_share(values: Floats) -> float:
+    """Return the share of judgements that are neither on the scale nor halfway between steps."""
     larger = [value for value in values[:SAMPLE, :SAMPLE].ravel().tolist() if 1 < value < 1e6]
-    odd = sum(abs(2 * value - round(2 * value)) > 0.08 for value in larger)
-    return odd > 0 and 2 * odd >= len(larger)
+    return sum(abs(2 * value - round(2 * value)) > 0.08 for value in larger) / max(1, len(larger))

@@ -14,7 +14,7 @@ from app.formats.tables.forms import Forms
 from app.formats.tables.grid import Grid
 from app.formats.tables.layouts import Page
 from app.formats.tables.nature import Nature
-from app.formats.tables.panel import judges_of, questions_of
+from app.formats.tables.panel import judges_of, questions_of, without_bystanders
 from app.formats.tables.plain_table import Rectangle
 from app.formats.tables.sheet import Sheet, areas_of
 from app.formats.tables.table import Standing, Table
@@ -64,7 +64,8 @@ class TableReader:
         contents = self._contents(options)
         contents.require_any()
         questions = questions_of(contents.tables, contents.kinds)
-        document = judges_of(_chosen(questions, contents, options.question), self._report)
+        chosen = _chosen(questions, contents, options.question)
+        document = judges_of(without_bystanders([chosen], self._report)[0], self._report)
         contents.warn_left_out(self._report)
         return document
 

@@ -4,7 +4,7 @@ from collections import Counter
 
 from app.document import Document, JudgeTable
 from app.formats.tables.choices import listed
-from app.formats.tables.panel import judges_names, judges_of
+from app.formats.tables.panel import judges_names, judges_of, without_bystanders
 from app.formats.tables.table import Table
 from app.formats.tables.tree import Branch, Linked
 from app.formats.tables.words import counted_from
@@ -30,6 +30,8 @@ def body_of(linked: Linked, report: Report) -> Document:
 class _Writer:
     def __init__(self, root: Branch, report: Report) -> None:
         self._root, self._report = root, report
+        panels = without_bystanders([branch.tables for branch in root.branches()], report)
+        self._panels = dict(zip(root.branches(), panels, strict=True))
         self._leaves = [branch for branch in root.branches() if not branch.children]
         self._first_labels = Counter(key for leaf in self._leaves for key in leaf.keys[:1])
         self._sizes_differ = len({len(leaf.keys) for leaf in self._leaves}) > 1
@@ -42,7 +44,7 @@ class _Writer:
         self._labels = {root: self._labels_of(root, "")}
 
     def node(self, branch: Branch) -> Document:
-        tables, labels = branch.tables, self._labels[branch]
+        tables, labels = self._panels[branch], self._labels[branch]
         is_panel = len(tables) > 1 or tables[0].judges
         node = judges_of(tables, self._report) if is_panel else tables[0].read(self._report)
         self._respell(node, branch)
