@@ -175,3 +175,13 @@ def test_brackets_hold_a_criterion_or_part_of_a_label(api):
     close(api.ok("group", text, question=2)["priorities"], [0.2, 0.8])
     text = "Name,A vs B (new),A vs B (old),B (new) vs B (old)\nAnn,2,4,2"
     assert api.ok("group", text)["labels"] == ["A", "B (new)", "B (old)"]
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "code"), [("Template", 2, "ignored_cells"), ("Cy", 3, "pooled_judges")]
+)
+def test_a_form_of_ones(api, name, count, code):
+    panel = {"Ann": ANN, "Bo": BO, name: np.ones((3, 3))}
+    reply = api.ok("group", xlsx(**{who: labelled(A, ITEMS) for who, A in panel.items()}))
+    close(reply["priorities"], priorities(*[*panel.values()][:count]))
+    assert warnings_of(reply) == [code]

@@ -59,6 +59,9 @@ _COPY = re.compile(
     r"cop[yi]\w*|kopie|step|normal\w*|check\w*|round\w*|de[cs]imal\w*|calc\w*|consisten\w*"
     rf"|{_TOTAL}"
 )
+_FORM = re.compile(
+    r"\b(?:template|blank|empty|vorlage|mod[eè]l[eo]|plantilla|szablon|шаблон)\b|模板|^form$"
+)
 _DERIVATION = re.compile(
     r"\b(?:error|erreur|fehler|deviation|residual|tran?sp[ou][sne]|inverse|транспон|ошиб)"
     r"|误差|转置|\bw_?i ?/ ?w_?j|\^t\b|ᵀ"
@@ -122,6 +125,11 @@ def is_tie(answer: str) -> bool:
 def says_copy(title: str) -> bool:
     """Tell the title of a step in a calculation from the name of a judge or a criterion."""
     return any(map(_COPY.fullmatch, re.findall(r"[^\W\d_]+", title.casefold())))
+
+
+def says_form(name: str) -> bool:
+    """Tell the name of a form that is there to be copied from that of a judge."""
+    return _FORM.search(name.casefold().replace("_", " ")) is not None
 
 
 def derivations_in(text: str) -> set[str]:

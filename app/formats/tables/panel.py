@@ -8,7 +8,7 @@ from app.core.arrays import Floats
 from app.document import Document
 from app.formats.tables.choices import listed
 from app.formats.tables.frame import SAMPLE
-from app.formats.tables.headings import is_mean
+from app.formats.tables.headings import is_mean, says_form
 from app.formats.tables.nature import Nature
 from app.formats.tables.table import Table
 from app.report import Report
@@ -76,8 +76,34 @@ def without_bystanders(panels: list[list[Table]], report: Report) -> list[list[T
         means = [table for tables in panels for table in _means(tables, names, known)]
         detail = "looks computed from the other judges' matrices, as their mean is"
         report.warn("mean_judge", f"The matrix {listed(means)} {detail}, and was left out.")
-    left_out = set(means)
+    left_out = {*means, *_untouched(panels, names, report)}
     return [[table for table in tables if table not in left_out] for tables in panels]
+
+
+def _untouched(panels: list[list[Table]], names: dict[Table, str], report: Report) -> list[Table]:
+    """Find the forms that still hold only ones. A judge may say so too, so the name decides."""
+    ones = [table for table in names if _is_all_ones(table)]
+    filled = names.keys() - set(ones)
+    answered = {table for tables in panels if not filled.isdisjoint(tables) for table in tables}
+    active = {names[table] for table in filled}
+    idle = [table for table in ones if table in answered and names[table] not in active]
+    forms = [table for table in idle if says_form(names[table])]
+    if forms:
+        report.warn("ignored_cells", f"Forms that hold only ones were left out: {listed(forms)}.")
+    if kept := [table for table in idle if table.size > 2 and not says_form(names[table])]:
+        report.warn(
+            "pooled_judges",
+            f"A judge with nothing but ones was counted as finding all items equal: "
+            f"{listed(kept)}. If that is a form that nobody filled in, delete it.",
+        )
+    return forms
+
+
+def _is_all_ones(table: Table) -> bool:
+    matrix = table.matrix
+    if not matrix or matrix.pairs.telling or matrix.nature is not Nature.RATIOS:
+        return False
+    return bool((matrix.values[matrix.nature.is_given(matrix.values)] == 1).all())
 
 
 def _means(tables: list[Table], names: dict[Table, str], known: set[str]) -> list[Table]:
