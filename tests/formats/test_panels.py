@@ -185,3 +185,13 @@ def test_a_form_of_ones(api, name, count, code):
     reply = api.ok("group", xlsx(**{who: labelled(A, ITEMS) for who, A in panel.items()}))
     close(reply["priorities"], priorities(*[*panel.values()][:count]))
     assert warnings_of(reply) == [code]
+
+
+@pytest.mark.parametrize("heading", ["How sure are you?", "Confidence"])
+def test_certainty_is_not_how_much(api, heading):
+    text = "Name,A vs B,{0},A vs C,{0}\nAnn,2,5,2,4\nBob,1,3,2,3"
+    reply, shares = api.ok("group", text.format(heading)), np.array([2, 2**0.5, 1])
+    close(reply["priorities"], shares / shares.sum())
+    assert "ignored_cells" in warnings_of(reply)
+    assert "assumed_labels" in warnings_of(api.ok("group", text.format("Varmuus")))
+    assert "assumed_labels" not in warnings_of(api.ok("group", text.format("By how much?")))

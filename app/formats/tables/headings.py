@@ -62,6 +62,8 @@ _COPY = re.compile(
 _FORM = re.compile(
     r"\b(?:template|blank|empty|vorlage|mod[eè]l[eo]|plantilla|szablon|шаблон)\b|模板|^form$"
 )
+_CERTAINTY = re.compile(r"\b(?:sure\b|certain|confiden|confian|reliab|sicher|segur|уверен)")
+_AMOUNT = re.compile(r"how much|amount|intensit|strength|strongly|degree")
 _DERIVATION = re.compile(
     r"\b(?:error|erreur|fehler|deviation|residual|tran?sp[ou][sne]|inverse|транспон|ошиб)"
     r"|误差|转置|\bw_?i ?/ ?w_?j|\^t\b|ᵀ"
@@ -120,6 +122,15 @@ def side_named(text: str, first: str, second: str) -> int | None:
 
 def is_tie(answer: str) -> bool:
     return any(map(_TIE.fullmatch, answer[:80].casefold().split()))
+
+
+def asks_certainty(heading: str) -> bool:
+    is_asked = _CERTAINTY.search(heading.casefold().replace("_", " ")) is not None
+    return is_asked and not asks_amount(heading)
+
+
+def asks_amount(heading: str) -> bool:
+    return _AMOUNT.search(heading.casefold().replace("_", " ")) is not None
 
 
 def says_copy(title: str) -> bool:

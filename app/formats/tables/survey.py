@@ -16,6 +16,8 @@ from app.errors import refuse
 from app.formats.tables.cells import Kind
 from app.formats.tables.grid import Grid
 from app.formats.tables.headings import (
+    asks_amount,
+    asks_certainty,
     is_tie,
     role_of,
     side_named,
@@ -82,6 +84,8 @@ def _with_coded_sides(grid: Grid, top: int, pairs: dict[int, Asked]) -> Header |
     ]
     sides = [at for at in sides if at - 1 not in pairs or pairs[at - 1][:2] != pairs[at][:2]]
     if len(sides) < 2 or not pairs.keys() <= {*sides, *(at + 1 for at in sides)}:
+        return None
+    if all(asks_certainty(grid.text(top, at + 1)) for at in sides):
         return None
     codes, amounts = values[:, sides], values[:, [at + 1 for at in sides]]
     if not np.isin(codes[~np.isnan(codes)], (-1, 0, 1, 2, 3)).all() or not (amounts > 1).any():
@@ -180,6 +184,8 @@ class _Survey:
         texts, self._asked = grid.row_texts(header.top), [*header.pairs, *header.sides.values()]
         others = sorted(set(range(len(texts))) - set(self._asked))
         roles = {role_of(texts[at]): at for at in reversed(others)}
+        if sum(role_of(texts[at]) == "confidence" for at in others) > 1:
+            del roles["confidence"]  # that of each answer, and so not the judge's weight
         self._weight = roles.get("importance", roles.get("confidence"))
         named = [at for at in others if texts[at].lower() == "name"]
         named += [at for at in others if at != self._weight]
@@ -245,6 +251,7 @@ class _Survey:
         self._warn_left_out(report)
         if doubt := self._doubt(columns):
             report.warn("assumed_labels", f"{doubt} It was read the first way.")
+        self._warn_of_sides(columns, report)
         block = grid.numbers(rows, columns, square=False)
         both = np.tile(ends, (len(rows), 1, 1))
         for at, column in enumerate(columns):
@@ -283,6 +290,20 @@ class _Survey:
                 block.values[judge, at] = np.inf
         explain = block.explain
         return replace(block, explain=lambda index: faults.get(index) or explain(index))
+
+    def _warn_of_sides(self, columns: list[int], report: Report) -> None:
+        """A 1 or a 2 may be the judgement itself, unless the next heading asks how much."""
+        grid, top, sides = self._grid, self._header.top, self._header.sides
+        for at in columns:
+            is_coded = at in sides and Kind.NUMBER in grid.kinds[self._rows, sides[at]]
+            if is_coded and not asks_amount(grid.text(top, at)):
+                report.warn(
+                    "assumed_labels",
+                    f"The numbers under {grid.place(top, sides[at])} were read as which item, and "
+                    f"those under {grid.place(top, at)} as by how much. If the first are the "
+                    "judgements, delete the column beside each pair.",
+                )
+                return
 
     def _importance(self, each: Indices) -> Floats:
         if self._weight is None:
