@@ -150,3 +150,10 @@ def test_a_column_for_each_judge_is_refused(api, heads):
     assert (places_of(refusal), "a,b,value,judge" in refusal["detail"]) == (["C1"], True)
     text = "a,b,value,judge\nX,Y,8,Ann\nX,Y,0.5,Bob\nY,Z,1,Ann\nY,Z,1,Bob"
     close(api.ok("group", text)["priorities"], [0.5, 0.25, 0.25])
+
+
+@pytest.mark.parametrize("heading", ["Less important", "loser", "Which is less important?"])
+@pytest.mark.parametrize(("named", "share"), [("Cost", 0.25), ("Quality", 0.75)])
+def test_a_column_that_names_the_lesser_item(api, heading, named, share):
+    reply = api.ok("priorities", f"a,b,{heading},value\nCost,Quality,{named},3")
+    close(reply["priorities"][reply["labels"].index("Cost")], share)

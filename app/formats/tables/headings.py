@@ -63,6 +63,7 @@ _FORM = re.compile(
     r"\b(?:template|blank|empty|vorlage|mod[eè]l[eo]|plantilla|szablon|шаблон)\b|模板|^form$"
 )
 _CERTAINTY = re.compile(r"\b(?:sure\b|certain|confiden|confian|reliab|sicher|segur|уверен)")
+_LESSER = re.compile(r"(?:less|least)[\s_](?:important|preferred)")
 _AMOUNT = re.compile(r"how much|amount|intensit|strength|strongly|degree")
 _DERIVATION = re.compile(
     r"\b(?:error|erreur|fehler|deviation|residual|tran?sp[ou][sne]|inverse|транспон|ошиб)"
@@ -122,6 +123,11 @@ def side_named(text: str, first: str, second: str) -> int | None:
 
 def is_tie(answer: str) -> bool:
     return any(map(_TIE.fullmatch, answer[:80].casefold().split()))
+
+
+def asks_lesser(heading: str) -> bool:
+    """Tell a column that names the item that loses."""
+    return role_of(heading) == "loser" or _LESSER.search(heading.casefold()) is not None
 
 
 def asks_certainty(heading: str) -> bool:

@@ -7,7 +7,7 @@ from itertools import islice
 
 from app.errors import RefusalError, listing, refuse
 from app.formats.tables.cells import Kind, read_cell, trim
-from app.formats.tables.headings import role_of, side_named, starts_like_number
+from app.formats.tables.headings import asks_lesser, role_of, side_named, starts_like_number
 from app.formats.tables.sheet import Sheet
 
 _HEAD_ROWS, _MOST_COLUMNS = 60, 60
@@ -36,6 +36,8 @@ class Columns:
     """Whether even the items' columns have known headings, such as a and b."""
     unread: int | None = None
     """A column that has no role."""
+    names_lesser: bool = False
+    """Whether `direction` names the lesser item instead."""
     is_stacked: bool = False
     """Whether pandas wrote it from a matrix, so that b against a is no repeat of a against b."""
 
@@ -174,6 +176,7 @@ def _by_header(sheet: Sheet, header: _Row, data: list[_Row], *, forced: bool) ->
         width=header.filled[-1] + 1,
         named=role_of(header.texts[roles["value"]]) is not None,
         names_items=names_items,
+        names_lesser=direction is not None and asks_lesser(header.texts[direction]),
         unread=next((at for at in spare if at not in roles.values()), None),
     )
 
@@ -235,7 +238,7 @@ def _rival_columns(sheet: Sheet, header: _Row, columns: list[int]) -> RefusalErr
 def _gives_direction(at: int, first: int, second: int, header: _Row, data: list[_Row]) -> bool:
     worded = [row for row in data if not row.text(at).isdigit()]  # 1 and 2 may be values
     sides = [side_named(row.text(at), row.text(first), row.text(second)) for row in worded]
-    is_named = role_of(header.texts[at]) == "winner"
+    is_named = role_of(header.texts[at]) in {"winner", "loser"}
     return is_named or (
         role_of(header.texts[at]) is None and 2 * (len(sides) - sides.count(None)) > len(data)
     )

@@ -252,11 +252,12 @@ class _Reader:
         for pair, number, row in zip(ends, numbers, rows, strict=True):
             side = side_named(trim(row[column]), labels[pair[0]], labels[pair[1]])
             value = read_cell(row[columns.value], self._sheet.notation)[1]
-            if side == 1:
+            if side == (0 if columns.names_lesser else 1):
                 pair[:] = pair[1], pair[0]
             elif side is None and value not in {0, 1} and np.isfinite(value):
                 place = self._sheet.place(number, column)
-                detail = f"{place} does not say which item is the greater. Write its label, A or B."
+                which = "lesser" if columns.names_lesser else "greater"
+                detail = f"{place} does not say which item is the {which}. Write its label, A or B."
                 raise refuse("invalid_entry", place, detail)
 
     def _batches(self) -> Iterator[tuple[Indices, list[list[str]], list[str]]]:

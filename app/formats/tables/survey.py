@@ -18,6 +18,7 @@ from app.formats.tables.grid import Grid
 from app.formats.tables.headings import (
     asks_amount,
     asks_certainty,
+    asks_lesser,
     is_tie,
     role_of,
     side_named,
@@ -274,11 +275,12 @@ class _Survey:
     def _sided(self, block: Numbers, at: int, column: int, ends: Indices) -> Numbers:
         """Turn each pair so that the chosen item is first, and mark answers that do not add up."""
         grid, pair, side_column = self._grid, self._header.pairs[column], self._header.sides[column]
+        turning = 0 if asks_lesser(grid.text(self._header.top, side_column)) else 1
         faults: dict[Index, str] = {}
         for judge, text in enumerate(grid.column_texts(self._rows, side_column)):
             side, amount = side_named(text, pair.a, pair.b), block.values[judge, at]
             where = grid.place(self._rows[judge], side_column).cell if side is None else None
-            if side == 1:
+            if side == turning:
                 ends[judge] = ends[judge, ::-1].copy()
             elif side is None and is_tie(text) and (np.isnan(amount) or amount == 0):
                 block.values[judge, at] = 1
