@@ -299,3 +299,11 @@ def test_a_sheet_of_means_is_left_out_whole(api, rng, name, is_mirrored):
     panel = {"Ann": ann, "Bob": bob, name: mean}
     body = xlsx(**{who: stacked(*each.blocks(CRITERIA)) for who, each in panel.items()})
     check(api, body, decided(ann, bob), ["mean_judge"])
+
+
+def test_a_criterion_on_every_row_of_its_matrix(api):
+    text = (
+        ",Cost,Quality\nCost,1,3\nQuality,1/3,1\n\nCriterion,Supplier,Acme,Bolt\n"
+        "Quality,Acme,1,1/4\nQuality,Bolt,4,1\nCost,Acme,1,2\nCost,Bolt,1/2,1"
+    )
+    check(api, text, [0.55, 0.45], labels=OPTIONS[:2])

@@ -31,7 +31,7 @@ def titles_of(frame: Frame) -> Titles:
     corner = []
     if stub is not None and header is not None and not frame.shift:
         corner = _words(grid, header, range(left, frame.columns[0]))
-    before, start = [], left
+    before, repeated, start = [], [], left
     # Leftwards as far as another table's numbers; a column of several words is a legend.
     while start > max(0, left - _COLUMNS_BEFORE):
         kinds = grid.kinds[top : bottom + 1, start - 1].tolist()
@@ -40,12 +40,15 @@ def titles_of(frame: Frame) -> Titles:
         start -= 1
         if kinds.count(Kind.TEXT) == 1:
             before += _words(grid, top + kinds.index(Kind.TEXT), range(start, start + 1))
+        elif kinds[-1] == Kind.TEXT and len(set(grid.column_texts(frame.rows, start))) == 1:
+            repeated += _words(grid, frame.rows[0], range(start, start + 1))  # one on every row
     columns = range(start, right + 1)
     close, far = _above(grid, top, columns, left)
     rest = range(top + 1, frame.rows[0]) if header is not None else ()
     between = [text for row in rest for text in _words(grid, row, columns)]
-    title = next(iter([*close, *corner, *before, *far]), None)
-    return Titles([*corner, *between, *close, *before, *far], title, _below(frame, columns))
+    title = next(iter([*repeated, *close, *corner, *before, *far]), None)
+    captions = [*repeated, *corner, *between, *close, *before, *far]
+    return Titles(captions, title, _below(frame, columns))
 
 
 def _above(grid: Grid, top: int, columns: range, left: int) -> tuple[list[str], list[str]]:
