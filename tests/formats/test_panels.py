@@ -195,3 +195,11 @@ def test_certainty_is_not_how_much(api, heading):
     assert "ignored_cells" in warnings_of(reply)
     assert "assumed_labels" in warnings_of(api.ok("group", text.format("Varmuus")))
     assert "assumed_labels" not in warnings_of(api.ok("group", text.format("By how much?")))
+
+
+def test_a_pair_a_row_is_told_to_transpose(api):
+    rows = [["Pair", "Ann", "Bo"]]
+    rows += [[f"{ITEMS[i]} vs {ITEMS[j]}", ANN[i, j], BO[i, j]] for i, j in PAIRS]
+    refusal = api.refused("invalid_request", "group", as_csv(rows))
+    assert (places_of(refusal), "Transpose" in refusal["detail"]) == (["A2"], True)
+    close(api.ok("group", as_csv(zip(*rows, strict=True)))["priorities"], priorities(ANN, BO))

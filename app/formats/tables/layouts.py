@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from app.core.interrupt import checkpoint
-from app.errors import Place, RefusalError
+from app.errors import Place, RefusalError, refuse
 from app.formats.tables import foreign
 from app.formats.tables.cells import Kind
 from app.formats.tables.forms import Forms
@@ -15,6 +15,7 @@ from app.formats.tables.long_columns import find_columns
 from app.formats.tables.long_table import list_tables
 from app.formats.tables.matrix_table import MatrixTable, hollow_matrix
 from app.formats.tables.nature import Nature
+from app.formats.tables.pair_headings import is_chained, is_versus, pairs_in
 from app.formats.tables.scan import find_matrices, largest_block
 from app.formats.tables.sheet import Area, Sheet
 from app.formats.tables.survey import find_header, survey_tables
@@ -198,6 +199,27 @@ def _continues(heading: str, title: str) -> bool:
     return one is not None and other is not None and one[0] == other[0]
 
 
+def _pairs_down(page: Page) -> list[Table]:
+    """Name a survey with a pair a row, whose numbers would only be called not square."""
+    grid = page.head
+    if not grid.kinds.size or any(table.standing > Standing.DOUBTFUL for table in page.tables):
+        return []
+    rows = np.flatnonzero((grid.kinds[:_HEAD_ROWS] == Kind.NUMBER).any(axis=1)).tolist()
+    for column in range(min(2, len(grid.columns))):
+        texts = {row: grid.text(row, column) for row in rows}
+        pairs = pairs_in({r: t for r, t in texts.items() if grid.kinds[r, column] == Kind.TEXT})
+        is_design = is_chained(list(pairs.values())) or all(is_versus(texts[r]) for r in pairs)
+        if is_design and 2 * len(pairs) > len(rows):
+            place = grid.place(min(pairs), column)
+            detail = (
+                f"The pairs run down the column from {place}. Transpose the table, so that each "
+                "pair heads a column and each judge has a row, and send it to /v1/group."
+            )
+            refusal = refuse("invalid_request", place, detail)
+            return [Table.refused(place, Standing.FOREIGN, refusal)]
+    return []
+
+
 def _block(page: Page) -> list[Table]:
     """With nothing else on the sheet, its largest block of numbers says what is wrong."""
     block = None if page.tables else largest_block(page.grid, page.nature)
@@ -207,7 +229,7 @@ def _block(page: Page) -> list[Table]:
 Layout = Callable[[Page], list[Table]]
 
 LAYOUTS: dict[str, tuple[Layout, ...]] = {
-    "auto": (_foreign, _survey, _list, _matrices, _block),
+    "auto": (_foreign, _survey, _list, _matrices, _pairs_down, _block),
     "matrix": (_matrices, _block),
     "pairs": (_survey, _list),
 }
