@@ -307,3 +307,12 @@ def test_a_criterion_on_every_row_of_its_matrix(api):
         "Quality,Acme,1,1/4\nQuality,Bolt,4,1\nCost,Acme,1,2\nCost,Bolt,1/2,1"
     )
     check(api, text, [0.55, 0.45], labels=OPTIONS[:2])
+
+
+def test_criteria_across_and_judges_down(api, rng):
+    ann, bob = Decision(rng), Decision(rng)
+    columns = [
+        [[name], ["Expert 1"], *one, *[[]] * (7 - len(one)), ["Expert 2"], *other]
+        for name, one, other in zip(["Goal", *CRITERIA], ann.blocks(), bob.blocks(), strict=True)
+    ]
+    check(api, as_csv(side_by_side(columns[0], *columns[:0:-1])), decided(ann, bob))

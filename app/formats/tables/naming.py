@@ -90,21 +90,27 @@ class Names:
             choices.insert(0, [[*keys, key][0] for keys, key in zip(whole, nearest, strict=True)])
             choices.append([rarest([key for keys in each for key in keys]) for each in tiers])
             choices.append([rarest(others(self.named_in(table.footer))) for table in tables])
-        return self._settled(max(choices, key=lambda choice: len(set(choice) - {None})))
+        return self._settled(max(choices, key=lambda choice: len(set(choice) - {None})), tables)
 
-    def _settled(self, choice: Choice) -> Choice:
+    def _settled(self, choice: Choice, tables: list[Table]) -> Choice:
         counts = Counter(key for key in choice if key is not None)
         if not counts:
             return choice
         if any(len(labels) == len(choice) for labels in self._holders[next(iter(counts))]):
             # One table for each label: a name that stands twice was copied with its table.
             return [key if key and counts[key] == 1 else None for key in choice]
-        # A title may stand over the first of several judges only.
-        continued, last = list(choice), None
-        for at, key in enumerate(choice):
-            continued[at] = last = key or last
-        is_even = len(set(Counter(continued).values())) == 1 and continued[0] is not None
-        return continued if is_even and len(counts) > 1 and max(counts.values()) == 1 else choice
+        if len(counts) == 1 or max(counts.values()) > 1:
+            return choice
+        # A title may stand over the first of several judges only, who follow across or down.
+        across = list(range(len(tables)))
+        down = sorted(across, key=lambda at: (tables[at].place.sheet or "", tables[at].lane))
+        for order in across, down:
+            continued, last = list(choice), None
+            for at in order:
+                continued[at] = last = choice[at] or last
+            if len(set(Counter(continued).values())) == 1 and None not in continued:
+                return continued
+        return choice
 
     def named_by(self, table: Table) -> list[list[str]]:
         """Return the keys that each of a table's captions names, the nearest caption first."""
