@@ -316,3 +316,11 @@ def test_criteria_across_and_judges_down(api, rng):
         for name, one, other in zip(["Goal", *CRITERIA], ann.blocks(), bob.blocks(), strict=True)
     ]
     check(api, as_csv(side_by_side(columns[0], *columns[:0:-1])), decided(ann, bob))
+
+
+@pytest.mark.parametrize(("opening", "between"), [("", "; "), ("Legend: ", ", "), ("", "\n")])
+def test_a_legend_in_one_cell(api, rng, opening, between):
+    decision = Decision(rng, ["C1", "C2", "C3"])
+    legend = opening + between.join(f"C{k} = {name}" for k, name in enumerate(CRITERIA, 1))
+    top, *below = decision.blocks(CRITERIA)
+    check(api, as_csv(stacked([[legend]], top, *below[::-1])), decided(decision))

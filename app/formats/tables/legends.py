@@ -16,7 +16,9 @@ from app.formats.tables.grid import Grid
 from app.schemas.items import loosely
 
 _TWO_NAMES = re.compile(r"(.{1,80}?)\s*(?:[=:(（]|[.)]\s|\s[-–—]\s)\s*(.{1,200}?)[)）]?", re.S)
-_MOST_CELLS, _LONGEST = 20_000, 300
+_BETWEEN_ENTRIES = re.compile(r"[;,\n；，]")
+_OPENING = re.compile(r"^[^:=]*:(?=.*=)")  # as in "Legend: C1 = Cost"
+_MOST_CELLS, _LONGEST, _LONGEST_LIST = 20_000, 300, 1000
 
 
 @lru_cache(maxsize=4096)
@@ -56,6 +58,10 @@ def _neighbours(grid: Grid) -> Iterator[tuple[tuple[str, int], str, str]]:
         if parts := parts_of(text):
             yield ("in a column", column), *parts  # type: ignore[misc]
             yield ("in a row", row), *parts  # type: ignore[misc]
+        entries = _BETWEEN_ENTRIES.split(text[:_LONGEST_LIST])
+        for entry in entries if len(entries) > 1 else ():
+            if parts := parts_of(_OPENING.sub("", entry).strip(" .")):
+                yield (f"in row {row}", column), *parts  # type: ignore[misc]
         if column and grid.kinds.item(row, column - 1):
             yield ("beside", column), grid.text(row, column - 1), text
         if grid.kinds[row, column + 1 : column + 2].tolist() == [Kind.NUMBER]:
