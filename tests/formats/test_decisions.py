@@ -324,3 +324,16 @@ def test_a_legend_in_one_cell(api, rng, opening, between):
     legend = opening + between.join(f"C{k} = {name}" for k, name in enumerate(CRITERIA, 1))
     top, *below = decision.blocks(CRITERIA)
     check(api, as_csv(stacked([[legend]], top, *below[::-1])), decided(decision))
+
+
+def test_errors_under_their_criterion_do_not_take_it_along(api, rng):
+    decision = Decision(rng)
+    decision.below[0] = np.divide.outer([8, 4, 2, 1], [8, 4, 2, 1])
+    other, A = Decision(rng), decision.below[0]
+    other.below[1] = A
+    w = priorities(other.below[0])
+    errors = [["Cost"], *labelled(other.below[0] * w / w[:, None], OPTIONS)]
+    body = xlsx(
+        Ann=stacked(*decision.blocks(CRITERIA)), Bo=stacked(*other.blocks(CRITERIA), errors)
+    )
+    check(api, body, decided(decision, other))

@@ -34,7 +34,9 @@ def derived_among(tables: list[Table]) -> list[Table]:
     # The errors of a consistent matrix are all 1, under the same title as the others' errors.
     titles = {table.title for table in found} - {None}
     titled |= {table for table in tables if table.title in titles}
-    found |= {t for like in sizes.values() for t in _derived(like, titled)}
+    more = {t for like in sizes.values() for t in _derived(like, titled)}
+    titles -= {table.title for table in titled - found - more}  # judgements have that title too
+    found |= {table for table in more if table.title in titles}
     return [table for table in tables if table in found]
 
 
