@@ -203,3 +203,14 @@ def test_a_pair_a_row_is_told_to_transpose(api):
     refusal = api.refused("invalid_request", "group", as_csv(rows))
     assert (places_of(refusal), "Transpose" in refusal["detail"]) == (["A2"], True)
     close(api.ok("group", as_csv(zip(*rows, strict=True)))["priorities"], priorities(ANN, BO))
+
+
+def test_a_side_with_only_a_certainty_is_refused(api):
+    text = "Name,A vs B,{0},A vs C,{0}\nAnn,A,2,C,4\nBob,A,2,C,4"
+    assert places_of(api.refused("invalid_request", "group", text.format("How sure?"))) == ["C1"]
+    close(api.ok("group", text.format("By how much?"))["priorities"], np.array([2, 1, 8]) / 11)
+
+
+def test_a_survey_that_asks_for_the_lesser_item(api):
+    text = "Name,Less important: P vs Q,By,Less important: P vs R,By\nAnn,P,3,R,2\nBob,P,3,R,2"
+    close(api.ok("group", text)["priorities"], np.array([2, 6, 1]) / 9)

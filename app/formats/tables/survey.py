@@ -252,7 +252,7 @@ class _Survey:
         self._warn_left_out(report)
         if doubt := self._doubt(columns):
             report.warn("assumed_labels", f"{doubt} It was read the first way.")
-        self._warn_of_sides(columns, report)
+        self._check_sides(columns, report)
         block = grid.numbers(rows, columns, square=False)
         both = np.tile(ends, (len(rows), 1, 1))
         for at, column in enumerate(columns):
@@ -293,10 +293,17 @@ class _Survey:
         explain = block.explain
         return replace(block, explain=lambda index: faults.get(index) or explain(index))
 
-    def _warn_of_sides(self, columns: list[int], report: Report) -> None:
+    def _check_sides(self, columns: list[int], report: Report) -> None:
         """A 1 or a 2 may be the judgement itself, unless the next heading asks how much."""
         grid, top, sides = self._grid, self._header.top, self._header.sides
         for at in columns:
+            if at in sides and asks_certainty(grid.text(top, at)):
+                place = grid.place(top, at)
+                detail = (
+                    f"{place} asks how sure a judge is, and nothing says by how much the chosen "
+                    'item outweighs the other. Put that in its column, headed "By how much?".'
+                )
+                raise refuse("invalid_request", place, detail)
             is_coded = at in sides and Kind.NUMBER in grid.kinds[self._rows, sides[at]]
             if is_coded and not asks_amount(grid.text(top, at)):
                 report.warn(
