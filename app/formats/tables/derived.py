@@ -22,7 +22,8 @@ def derived_among(tables: list[Table]) -> list[Table]:
     Numbers off the scale show it alone. Those on it could be a judge's, so a title must say it too.
     """
     own = derivations_in(" ".join({label for table in tables for label in table.labels or ()}))
-    titled = {table for table in tables if derivations_in(" ".join(table.names)) - own}
+    saying = {name for name in {n for t in tables for n in t.names} if derivations_in(name) - own}
+    titled = {table for table in tables if not saying.isdisjoint(table.names)}
     sizes = defaultdict(list)
     for table in tables:
         matrix = table.matrix

@@ -1,6 +1,7 @@
 """What a square table holds, which decides how it mirrors and what its diagonal is."""
 
 from enum import Enum, auto
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,7 @@ class Nature(Enum):
         return (kind == Kind.MARK) | (value == 0) | ((value == 1) & (self is Nature.RATIOS))
 
 
+@lru_cache(maxsize=256)
 def is_on_scale(value: float) -> bool:
     """Tell whether a number is one that people choose: 1/9, …, 1/2, 1, 2, …, 9, or −9."""
     if not 0 < value < 1:
