@@ -111,7 +111,7 @@ def test_importance_and_gaps_in_a_survey(api):
         "group", "name,importance,A/B,B/C\nAnn,3,16,2\nBo,1,1,\nAverage:,,4,2\nStd dev,,1,1"
     )
     close([reply["matrix"][0][1], reply["matrix"][1][2]], [8, 2])
-    assert warnings_of(reply) == ["ignored_cells"]
+    assert warnings_of(reply) == ["ignored_cells", "partial_consensus"]
 
 
 def test_a_survey_names_the_judge_and_the_cell(api):
