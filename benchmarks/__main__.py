@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import dense, rivals, sparse, workbooks
+from benchmarks import chances, dense, rivals, sparse, workbooks
 from benchmarks.harness import stolen_and_busy
 from tests.server import running
 
@@ -13,7 +13,7 @@ PARTS = {
     for part in (
         *(dense.large_json, dense.small_json, dense.registered, dense.unseen, rivals.one_matrix),
         *(dense.growth, dense.largest, dense.far_page, sparse.lists, rivals.panel),
-        workbooks.decisions,
+        *(workbooks.decisions, chances.sampling),
     )
 }
 PLAIN = (sys.executable, "-m", "uvicorn", "benchmarks.plain:app", "--no-access-log")

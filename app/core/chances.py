@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.special import chdtrc, fdtrc
+from scipy.special import chdtrc, chdtri, fdtrc
 
 from app.core.arrays import Floats, Indices, peak
 
@@ -43,7 +43,7 @@ class Spread:
         return np.sqrt(np.maximum(variances, 0.0)), np.asarray(directions, np.float64)
 
     def draws(self, stream: int = 0) -> Floats:
-        """Return an item a row and a draw a column. Each `stream` is independent of the others."""
+        """Return an item a row and a draw a column. Each `stream` has its own normal draws."""
         n, (lengths, directions) = len(self.scores), self._axes
         # The symmetric root does not depend on how LAPACK orients the axes.
         root = (
@@ -51,7 +51,7 @@ class Spread:
         ) @ directions.T
         noise: Floats = root @ _normals(n, stream)
         if math.isfinite(self.freedom):
-            noise *= _widenings(round(self.freedom, 1), stream)
+            noise *= _widenings(round(self.freedom, 1))
         noise += self.scores[:, None]
         return noise
 
@@ -107,8 +107,11 @@ def _few_normals(stream: int) -> Floats:
 
 
 @lru_cache(maxsize=256)
-def _widenings(freedom: float, stream: int) -> Floats:
-    """Return what turns normal draws into those of a t."""
-    freedom = max(freedom, 0.5)
-    squares = np.random.default_rng([1, stream]).chisquare(freedom, DRAWS // 2)
+def _widenings(freedom: float) -> Floats:
+    """Return what turns normal draws into those of a t.
+
+    All streams widen together. Widening each on its own understates a hierarchy's chances.
+    """
+    freedom, half = max(freedom, 0.5), DRAWS // 2
+    squares = chdtri(freedom, (np.arange(half) + 0.5) / half)
     return np.tile(np.sqrt(freedom / squares), 2)

@@ -95,7 +95,7 @@ class ColumnOptions(Options):
             for name in (columns or "").split(",")
         ]
         if not set(names) <= {*RANKING_COLUMNS, *cls.offered}:
-            raise ValueError(f"name some of {', '.join(cls.offered)}, with commas between")
+            raise ValueError(f"this route offers {', '.join(cls.offered)}. Put commas between")
         return ",".join(dict.fromkeys(names if "label" in names else [*RANKING_COLUMNS, *names]))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from app.core import indices
 from app.core.arrays import Floats
+from app.core.camps import camps_of
 from app.core.chances import Spread
 from app.core.judgements import DenseJudgements
 from app.core.panel import Panel, consensus
@@ -64,17 +65,21 @@ def verdict_of(
     )
     applied = weights if merged.confidence is None else None
     found = estimate(merged, applied, survey.items.labels, plain, service, with_noise=is_alone)
-    kept = None
+    kept, centre = None, found.scores
     if options.method == "robust":
         rows, judges = panel.rows()
         fit = robust_fit(panel.n, rows, has_unit=options.scale == "additive")
         names = [survey.names[judge] for judge in judges.tolist()]
         listed = robust.discounted(fit, survey.items.labels, options.scale, report, names)
         found = replace(found, scores=fit.scores, discounted=listed)
-        kept = np.zeros(panel.logs.shape)
-        kept[judges, rows.first, rows.second] = kept[judges, rows.second, rows.first] = fit.shares
+        voters = own[panel.connected & (panel.importance > 0)]
+        # A camp that is outvoted is no outlier, so a split panel keeps the projection's doubt.
+        if not (voters.size and camps_of(voters, has_unit=options.scale == "additive")):
+            kept, centre = np.zeros(panel.logs.shape), fit.scores
+            kept[judges, rows.first, rows.second] = fit.shares
+            kept[judges, rows.second, rows.first] = fit.shares
     if not is_alone and panel.n <= service.limits.max_diagnosis_items:
-        found.spread = _spread(panel, found.scores, own, weights, options, kept)
+        found.spread = _spread(panel, centre, own, weights, options, kept)
     elif found.spread:
         found.spread = replace(found.spread, scores=found.scores)
     return Verdict(panel, merged, found, own, ratios, excluded)

@@ -70,6 +70,17 @@ def test_a_survey_is_merged_and_says_so(screen):
     expect(screen.report).to_contain_text("geometric mean of 2 judges")
 
 
+def test_a_split_panel_is_not_judged_by_its_mean(screen):
+    screen.paste("judge,a/b,a/c,b/c\nA,9,9,1\nB,9,9,1\nC,9,9,1\nD,1/9,1,9\nE,1/9,1,9")
+    expect(screen.loaded(3).verdict).to_contain_text("split into 2 camps")
+    expect(screen.verdict).not_to_contain_text("clear")
+
+
+def test_repeats_are_not_judged_by_their_mean(screen):
+    screen.paste("a,b,value\nx,y,9\nx,y,1\ny,z,9\ny,z,1\nx,z,9\nx,z,9")
+    expect(screen.loaded(3).verdict).to_contain_text("repeats of a pair differ")
+
+
 def test_confidences_are_not_dropped_in_silence(screen):
     screen.paste("a,b,value,confidence\nx,y,2,9\ny,z,2,1\nx,z,1,1")
     expect(screen.loaded(3).report).to_contain_text("more say than others")

@@ -10,7 +10,7 @@ def test_markup_stays_text(screen):
     screen.answered()
     for part in "#grid", "#verdict", "#bars", "#repair", "#maps", "#curl":
         expect(screen.page.locator(part)).to_contain_text(MARKUP)
-    screen.button(f"Apply 2 to {MARKUP} against Screen").click()
+    screen.button(f"Apply 1/2 to {MARKUP} against Screen").click()
     expect(screen.page.locator("#applied")).to_contain_text(MARKUP)
 
     screen.field("Name of item 1").fill(MARKUP)

@@ -41,10 +41,10 @@ def test_bars_and_whiskers_are_to_scale(screen):
 
 
 def test_an_edit_is_applied_with_one_click_and_undone(screen):
-    screen.button("Apply 2 to Battery against Screen").click()
+    screen.button("Apply 1/2 to Battery against Screen").click()
     expect(screen.verdict).to_contain_text("Consistent enough")
     cells = screen.cells()
-    assert (cells[1][3], cells[3][1]) == ("2", "1/2")
+    assert (cells[1][3], cells[3][1]) == ("1/2", "2")
 
     screen.button("Undo this edit").click()
     expect(screen.verdict).to_contain_text("Too inconsistent")

@@ -21,6 +21,7 @@ def test_a_split_panel_has_camps_and_no_clear_leader(api):
     close([camp["priorities"] for camp in reply["camps"]], np.array([[9, 1, 1], [1, 9, 1]]) / 11)
     assert "split into 2 camps" in reply["summary"]
     assert "The lead is clear" not in reply["summary"]
+    assert api.ok("group", body, method="robust")["chance_best"] == reply["chance_best"]
     tree = api.ok("hierarchy", body | {"labels": list("ABC")})
     assert tree["nodes"][0]["consensus"] == reply["consensus"]
     assert "split into camps" in tree["summary"]

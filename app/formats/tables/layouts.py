@@ -209,7 +209,9 @@ def _pairs_down(page: Page) -> list[Table]:
         texts = {row: grid.text(row, column) for row in rows}
         pairs = pairs_in({r: t for r, t in texts.items() if grid.kinds[r, column] == Kind.TEXT})
         is_design = is_chained(list(pairs.values())) or all(is_versus(texts[r]) for r in pairs)
-        if is_design and 2 * len(pairs) > len(rows):
+        # With no line of judges' names above, these may be the labels of a matrix.
+        has_names = (grid.kinds[: min(pairs, default=0), column + 1 :] == Kind.TEXT).any()
+        if is_design and has_names and 2 * len(pairs) > len(rows):
             place = grid.place(min(pairs), column)
             detail = (
                 f"The pairs run down the column from {place}. Transpose the table, so that each "

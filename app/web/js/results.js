@@ -14,7 +14,10 @@ const main = byId("main");
 let latest = new AbortController();
 let timer;
 
-/** A state has a `grid`, or else the `request` for a file too large for one. */
+/**
+ * A state has a `grid`, or else the `request` for a file too large for one. Until the first edit,
+ * `asRead` may hold the reply for the table that the grid came from.
+ */
 export function refresh(state, apply, delay = 0) {
   const request = state.request ?? { route: "diagnosis", body: requestBody(state.grid) };
   latest.abort();
@@ -33,8 +36,8 @@ async function answer(state, request, apply, signal) {
     const reply = await post(request, signal);
     const factors = grid && (await post({ ...request, route: "factorization" }, signal));
     clearProblem();
-    showVerdict(reply);
-    showBars(reply);
+    showVerdict(state.asRead ?? reply);
+    showBars(state.asRead ?? reply);
     if (grid) {
       showEdits(reply, apply);
       showHeatMaps(factors, grid);

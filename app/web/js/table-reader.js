@@ -27,17 +27,27 @@ export async function readTable({ body, options, asJudges }, signal) {
   const grid = fromMatrix(group.labels, group.matrix);
   const notes = group.warnings.filter(({ code }) => code !== "single_judge").map((w) => w.detail);
   if (group.judges.length > 1) {
-    notes.push(`The grid holds the geometric mean of ${count(group.judges.length)} judges.`, group.summary);
+    notes.push(`The grid holds the geometric mean of ${count(group.judges.length)} judges.`);
   }
   const plain = await post({ route: "priorities", body: requestBody(grid) }, signal);
   const { scores } = group.judges.length > 1 ? group : (single ?? group);
   if (plain.scores.some((score, i) => Math.abs(score - scores[i]) > 1e-4)) {
     notes.push(
       "The table gives some pairs more say than others, by confidence or by repeats. The grid " +
-        "counts all alike, so its priorities differ from the API's for the table itself.",
+        "counts all alike, so the priorities will shift once you edit it.",
     );
   }
-  return { state: { grid, origin: `Read ${n} items from ${nameOf(body)}.` }, notes };
+  const own = group.judges.length > 1 ? group : single && (await ask("diagnosis"));
+  const asRead = own && saysMoreThanGrid(own, plain) ? own : null;
+  return { state: { grid, asRead, origin: `Read ${n} items from ${nameOf(body)}.` }, notes };
+}
+
+/** The grid holds means, which hide how judges and repeats differ, and any weights of the pairs. */
+function saysMoreThanGrid(own, plain) {
+  const n = plain.labels.length;
+  const spare = ((n - 1) * (n - 2)) / 2 - plain.missing_pairs;
+  const isWeighted = plain.scores.some((score, i) => Math.abs(score - own.scores[i]) > 1e-4);
+  return own.degrees_of_freedom !== spare || isWeighted;
 }
 
 /** A table that fails as one matrix may still be a panel of judges. */

@@ -10,8 +10,10 @@ function say(tone, title, text) {
   if (verdict.textContent !== box.textContent) fill(box, verdict);
 }
 
-export function showVerdict({ acceptable, summary, labels }) {
-  if (acceptable === false) say("alert", "✗ Too inconsistent to rely on", summary);
+export function showVerdict({ acceptable, summary, labels, camps }) {
+  if (camps?.length) say("alert", "✗ The panel is split", summary);
+  else if (camps) say("calm", "The panel's result", summary);
+  else if (acceptable === false) say("alert", "✗ Too inconsistent to rely on", summary);
   // Two items are always consistent, which says nothing of the judgement.
   else if (acceptable && labels.length > 2) say("calm", "✓ Consistent enough", summary);
   else say("calm", "Consistency not checked", summary);
