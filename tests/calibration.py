@@ -1,6 +1,6 @@
 """Simulated judgements of known scores, against which the chances are checked.
 
-`python -m tests.calibration 5000` prints the table of docs/method.md.
+`python -m tests.calibration 2000` prints the table of docs/method.md.
 """
 
 import sys
