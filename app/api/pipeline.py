@@ -134,7 +134,9 @@ class Pipeline:
             for file in files.values()
         )
         task = await _run(request, plan, memory > _INLINE_BYTES or has_table)
-        task.memory = max(task.memory, len(body.data))
+        # A table's text is not always freed before the work on its numbers starts.
+        size = len(body.data)
+        task.memory = task.memory + size if has_table else max(task.memory, size)
         return task
 
 
