@@ -8,8 +8,13 @@ The method is that of J. Benítez, W. W. Koczkodaj and A. Kowalczyk, "Computatio
 orthogonalization for pairwise comparisons method" (2024).
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
+
+from app.compatibility.finder import Finder
+
+sys.meta_path.insert(0, Finder())
 
 __version__ = "0.1.0"
 __all__ = [

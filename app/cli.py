@@ -7,14 +7,16 @@ import json
 import os
 import sys
 import tempfile
+from collections.abc import Callable
 from contextlib import ExitStack
 
 import uvicorn
 from pydantic import ValidationError
 
 from app import __version__
+from app.api.serving.workers import run_workers
 from app.machine import cpu_limit, tune_allocator
-from app.settings import PREFIX, Settings
+from app.settings import PREFIX, Settings, misspelt_variables
 
 _THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 _WORKER_SILENCE_SECONDS = 60
@@ -48,6 +50,13 @@ def _serve(host: str, port: int, workers: int | None) -> None:
     if workers is not None:
         os.environ[f"{PREFIX}WORKERS"] = str(workers)
     settings = _settings()
+    for name, meant in misspelt_variables(os.environ).items():
+        is_open = meant == f"{PREFIX}API_KEYS" and not settings.api_keys
+        effect = " No key is set, so the API is open to whoever reaches it." if is_open else ""
+        print(
+            f"orthopc: warning: {name} is not a setting. Did you mean {meant}?{effect}",
+            file=sys.stderr,
+        )
     if not settings.api_keys and not _is_loopback(host):
         print(
             f"orthopc: warning: listening on {host or 'every address'} with no API key, so whoever "
@@ -59,10 +68,12 @@ def _serve(host: str, port: int, workers: int | None) -> None:
     # Idle BLAS threads spin for 2**this cycles; the default takes a core from the transfer.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
     with ExitStack() as stack:
+        run: Callable[..., None] = uvicorn.run
         if settings.workers > 1:
+            run = run_workers
             folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="orthopc-metrics-"))
             os.environ["PROMETHEUS_MULTIPROC_DIR"] = folder
-        uvicorn.run(
+        run(
             "app.cli:start_worker",
             factory=True,
             host=host,
@@ -71,7 +82,7 @@ def _serve(host: str, port: int, workers: int | None) -> None:
             access_log=False,
             server_header=False,
             proxy_headers=False,
-            http="app.api.connection:Connection",
+            http="app.api.serving.connection:Connection",
             ws="none",
             timeout_keep_alive=settings.keep_alive_seconds,
             timeout_worker_healthcheck=_WORKER_SILENCE_SECONDS,

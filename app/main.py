@@ -8,13 +8,15 @@ from starlette.exceptions import HTTPException
 from starlette.middleware.cors import CORSMiddleware
 
 from app import __version__
-from app.api import docs_page, openapi, problems, routes
-from app.api.assets import serve_mounts_as_assets
-from app.api.head import answer_head
-from app.api.metrics import Metrics
-from app.api.observer import Observer
-from app.api.pipeline import Pipeline
-from app.api.prefix import PathPrefix
+from app.api import routes
+from app.api.handling import problems
+from app.api.handling.observer import Observer
+from app.api.handling.pipeline import Pipeline
+from app.api.serving.assets import serve_mounts_as_assets
+from app.api.serving.head import answer_head
+from app.api.serving.metrics import Metrics
+from app.api.serving.prefix import PathPrefix
+from app.api.specification import docs_page, openapi
 from app.errors import RefusalError
 from app.service.registry import Registry
 from app.service.store import WeightsStore
@@ -59,7 +61,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
             CORSMiddleware,
             allow_origins=settings.cors_origins,
             allow_methods=["GET", "HEAD", "POST", "DELETE"],
-            allow_headers=["Authorization", "X-Request-ID"],
+            allow_headers=["Authorization", "Content-Encoding", "X-Request-ID"],
             expose_headers=["X-Warnings", "X-Factor-Cache", "X-Request-ID", "Retry-After"],
         )
     if settings.root_path:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated
 
@@ -22,6 +23,8 @@ from app.machine import memory_limit
 
 PREFIX = "ORTHOPC_"
 
+_NEAR = 0.7  # near enough for APIKEY, and not for the PORT that Kubernetes sets
+
 
 def _split(value: object) -> object:
     if not isinstance(value, str):
@@ -34,6 +37,11 @@ def _split(value: object) -> object:
 
 def _prefix(path: str) -> str:
     return "/" + path.strip("/") if path.strip("/") else ""
+
+
+def _origins(origins: tuple[str, ...]) -> tuple[str, ...]:
+    """Write origins as a browser sends them: in lower case, and with no final slash."""
+    return tuple(origin.rstrip("/").lower() for origin in origins)
 
 
 Bytes = Annotated[int, BeforeValidator(TypeAdapter(ByteSize).validate_python), Field(ge=0)]
@@ -58,7 +66,7 @@ class Settings(BaseModel):
     drain_bytes: Bytes = 2 << 30
 
     api_keys: CommaList = Field(default=(), repr=False)
-    cors_origins: CommaList = ()
+    cors_origins: Annotated[CommaList, AfterValidator(_origins)] = ()
     root_path: Annotated[str, AfterValidator(_prefix)] = ""
     access_log: bool = True
 
@@ -83,3 +91,17 @@ class Settings(BaseModel):
         """Read the settings. An empty variable counts as unset, as compose files need."""
         given = {name: environment.get(PREFIX + name.upper()) for name in cls.model_fields}
         return cls.model_validate({name: value for name, value in given.items() if value})
+
+
+def misspelt_variables(environment: Mapping[str, str]) -> dict[str, str]:
+    """Return each variable that is close to a setting without being one, with that setting."""
+    known = [name.upper() for name in Settings.model_fields]
+    found = {}
+    for variable, value in environment.items():
+        name = variable.upper().removeprefix(PREFIX)
+        is_ours = variable.upper().startswith(PREFIX)
+        is_setting = variable == PREFIX + name and name in known
+        if value and is_ours and not is_setting:
+            for meant in get_close_matches(name, known, n=1, cutoff=_NEAR):
+                found[variable] = PREFIX + meant
+    return found

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import orjson
 
-from app.core.chances import Spread, chances_of
+from app.core.uncertainty.chances import Spread, chances_of
 from benchmarks import harness as h
 from benchmarks.harness import Row
 from tests.calibration import noisy

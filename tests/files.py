@@ -3,6 +3,7 @@
 import datetime
 import io
 import json
+import re
 
 import numpy as np
 import openpyxl
@@ -46,6 +47,8 @@ def xls(**sheets):
             for j, value in enumerate(row):
                 if isinstance(value, datetime.date):
                     sheet.write(i, j, value, as_date)
+                elif str(value).startswith("="):
+                    sheet.write(i, j, xlwt.Formula(value[1:]))
                 elif value is not None:
                     sheet.write(i, j, value)
     return saved(book.save)
@@ -58,6 +61,8 @@ def _ods_cell(value):
         return TableCell(valuetype="date", datevalue=value.isoformat())
     if not isinstance(value, str):
         return TableCell(valuetype="float", value=value)
+    if value.startswith("="):
+        return TableCell(formula="of:" + re.sub(r"\$?[A-Z]\$?\d+", r"[.\g<0>]", value))
     cell = TableCell(valuetype="string")
     cell.addElement(P(text=value))
     return cell

@@ -3,6 +3,7 @@
 `make fuzz ARGS="180 7"` gives each reader 180 seconds, with seed 7. The tests run a short round.
 """
 
+import gzip
 import io
 import json
 import random
@@ -16,14 +17,12 @@ from pathlib import Path
 import httpx
 import numpy as np
 
-from app.api.examples import CSV_EXAMPLES, JSON_EXAMPLES
+from app.api.specification.examples import CSV_EXAMPLES, JSON_EXAMPLES
 from tests import reference as ref
 from tests.client import Api
 from tests.files import COLUMNAR, WORKBOOKS, npy, npz
-from tests.formats import (
-    canvas,
-    test_binary,
-    test_columnar,
+from tests.formats import canvas, test_binary, test_columnar
+from tests.formats.tables import (
     test_long_tables,
     test_scatter,
     test_scripts,
@@ -251,6 +250,11 @@ def columnar_case(rng):
     return rng.choice(FILE_ROUTES), mutated(data, rng) if rng.random() < 0.1 else bytes(data), {}
 
 
+def gzip_case(rng):
+    packed = gzip.compress(mutated(rng.choice(TABLES).encode(), rng), mtime=0)
+    return rng.choice(FILE_ROUTES), mutated(packed, rng) if rng.random() < 0.5 else packed, {}
+
+
 def form_case(rng):
     beside = rng.choice(BESIDE).encode()
     beside = mutated(beside, rng) if rng.random() < 0.7 else beside
@@ -277,6 +281,7 @@ READERS = {
     "workbooks": workbook_case,
     "parquet and arrow": columnar_case,
     "forms": form_case,
+    "gzip": gzip_case,
 }
 
 

@@ -3,7 +3,7 @@
 import tracemalloc
 from typing import NamedTuple
 
-from app.api.admission import Budget
+from app.api.serving.admission import Budget
 
 
 class Stage(NamedTuple):
@@ -31,5 +31,5 @@ def watcher(monkeypatch):
         return response, stages[1:]  # nothing is admitted before the first
 
     monkeypatch.setattr(Budget, "_set", close_stage)
-    monkeypatch.setattr("app.api.reply.chunks", lambda *_: iter([b"{}"]))
+    monkeypatch.setattr("app.api.handling.reply.chunks", lambda *_: iter([b"{}"]))
     return watch

@@ -61,3 +61,13 @@ def test_keep_alive_outlasts_a_load_balancers_minute(serve):
 def test_an_open_server_beyond_loopback_warns(serve, capsys, host, keys, warns):
     serve("--host", host, ORTHOPC_API_KEYS=keys)
     assert ("ORTHOPC_API_KEYS" in capsys.readouterr().err) == warns
+
+
+def test_a_key_in_the_singular_is_said_to_leave_the_api_open(serve, capsys):
+    serve(ORTHOPC_API_KEY="secret")
+    warning = capsys.readouterr().err
+    assert "Did you mean ORTHOPC_API_KEYS?" in warning
+    assert "the API is open" in warning
+    assert "secret" not in warning
+    serve(ORTHOPC_API_KEY="secret", ORTHOPC_API_KEYS="other")
+    assert "open" not in capsys.readouterr().err

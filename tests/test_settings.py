@@ -2,7 +2,7 @@ import pytest
 from pydantic import ValidationError
 
 from app.machine import cpu_limit, memory_limit
-from app.settings import Settings
+from app.settings import Settings, misspelt_variables
 
 VERSION_1 = {
     "proc/self/cgroup": "4:memory:/pod/app\n3:cpu,cpuacct:/pod/app\n",
@@ -45,3 +45,26 @@ def test_the_environment():
 def test_keys_that_would_leave_the_server_open_are_refused():
     with pytest.raises(ValidationError):
         Settings.from_environment({"ORTHOPC_API_KEYS": " , "})
+
+
+def test_names_close_to_a_setting_are_noticed_and_kubernetes_own_are_not():
+    slips = {
+        "ORTHOPC_APIKEY": "ORTHOPC_API_KEYS",
+        "orthopc_api_keys": "ORTHOPC_API_KEYS",
+        "ORTHOPC_CORS_ORIGIN": "ORTHOPC_CORS_ORIGINS",
+        "ORTHOPC_MAX_SECOND": "ORTHOPC_MAX_SECONDS",
+    }
+    others = [
+        "ORTHOPC_WORKERS",
+        "ORTHOPC_PORT",
+        "ORTHOPC_SERVICE_HOST",
+        "ORTHOPC_PORT_80_TCP",
+        "WORKERS",
+    ]
+    assert misspelt_variables(dict.fromkeys([*slips, *others], "1")) == slips
+
+
+def test_an_origin_matches_as_a_browser_writes_it(fresh):
+    api, origin = fresh(cors_origins="https://App.example.com/"), "https://app.example.com"
+    response = api.request("GET", "/healthz", headers={"Origin": origin})
+    assert response.headers["Access-Control-Allow-Origin"] == origin

@@ -12,11 +12,11 @@ from starlette.concurrency import run_in_threadpool
 from starlette.responses import HTMLResponse
 from starlette.staticfiles import StaticFiles
 
-from app.api import openapi
-from app.api.assets import REVALIDATE
-from app.api.metrics import Metrics
-from app.api.operations import OPERATIONS, REGISTER_WEIGHTS
-from app.api.pipeline import Operation, Pipeline
+from app.api.handling.operations import OPERATIONS, REGISTER_WEIGHTS
+from app.api.handling.pipeline import Operation, Pipeline
+from app.api.serving.assets import REVALIDATE
+from app.api.serving.metrics import Metrics
+from app.api.specification import openapi
 from app.errors import RefusalError
 from app.formats.encode import to_json
 from app.formats.upload import JSON

@@ -29,3 +29,11 @@ class NotConvergedError(CoreError):
 
 class InterruptedWorkError(Exception):
     """Nobody is waiting for the answer any more."""
+
+
+class ChildUnavailableError(MemoryError):
+    """A child process could not start or was killed, which usually means that memory is short."""
+
+
+class ChildFailedError(RuntimeError):
+    """A child process failed by a fault of this service. The message holds its traceback."""

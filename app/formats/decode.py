@@ -14,7 +14,7 @@ from app.formats.json.reader import read_json
 from app.formats.npy import read_npy
 from app.formats.npz import read_npz
 from app.formats.tables.reader import TableReader
-from app.formats.tables.sheet import Sheet, cropped_to
+from app.formats.tables.sheets.sheet import Sheet, cropped_to
 from app.formats.text import decode, unicode_encoding, usable_charset
 from app.formats.upload import File, Format
 from app.formats.workbook import read_workbook

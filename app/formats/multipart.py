@@ -69,13 +69,6 @@ class _Parts:
         self.ended = True
 
 
-def split_form(
-    body: memoryview, content_type: str, allowed: tuple[str, ...]
-) -> dict[str, memoryview]:
-    """Return the files' bytes by name. This overwrites `body`."""
-    return {name: part.data for name, part in form_parts(body, content_type, allowed).items()}
-
-
 def form_parts(body: memoryview, content_type: str, allowed: tuple[str, ...]) -> dict[str, Part]:
     """Return the files by name. An only file of any other name is the first of `allowed`."""
     files = _parse(body, content_type)

@@ -1,6 +1,5 @@
 """Reads a .npz archive, whose arrays are named after the fields of the body."""
 
-import io
 import math
 import zipfile
 import zlib
@@ -15,6 +14,7 @@ from app.core.interrupt import checkpoint
 from app.document import Document, Numbers, Pairs
 from app.errors import Place, RefusalError, listing, pointer_to, quote, refuse, too_large
 from app.formats import npy
+from app.formats.memory_file import MemoryFile
 from app.schemas.arrays import Word, place_at
 from app.schemas.limits import require_list_size
 from app.schemas.records import FIELDS, REQUIRED, item_numbers
@@ -35,30 +35,10 @@ def is_npz(head: bytes) -> bool:
     return head.startswith(b"PK\x03\x04") and name.endswith(b".npy")
 
 
-class _Reader(io.RawIOBase):
-    """The body as a file. BytesIO would copy it."""
-
-    def __init__(self, data: memoryview) -> None:
-        self._data, self._at = data, 0
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        self._at = max(0, offset + (0, self._at, len(self._data))[whence])
-        return self._at
-
-    def readinto(self, buffer: Any) -> int:
-        chunk = self._data[self._at : self._at + len(buffer)]
-        buffer[: len(chunk)] = chunk
-        self._at += len(chunk)
-        return len(chunk)
-
-
 @contextmanager
 def _opened(data: memoryview, limits: Settings) -> Iterator[zipfile.ZipFile]:
     try:
-        with zipfile.ZipFile(_Reader(data)) as archive:
+        with zipfile.ZipFile(MemoryFile(data)) as archive:
             _require_size(archive.infolist(), limits)
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):

@@ -86,7 +86,7 @@ def decode(data: memoryview, declared: str | None, report: Report) -> str:
         raise RefusalError(
             "unsupported_media_type",
             "The body is binary, and in no format that is read. Send JSON, CSV, TSV, XLSX, XLS, "
-            "ODS, .npy, .npz, Parquet or Arrow, with no compression around the file.",
+            "ODS, .npy, .npz, Parquet or Arrow. gzip is the only compression that is read.",
         )
     return text
 

@@ -27,6 +27,7 @@ PARQUET = "application/vnd.apache.parquet"
 ARROW_FILE = "application/vnd.apache.arrow.file"
 ARROW_STREAM = "application/vnd.apache.arrow.stream"
 FORM = "multipart/form-data"
+GZIP_TYPES = ("application/gzip", "application/x-gzip")
 
 # Types that say nothing sure of the content. Windows gives a CSV file the type of XLS.
 _OPEN_TYPES = frozenset(
@@ -56,6 +57,8 @@ class Format(Enum):
     NPZ = auto()
     COLUMNAR = auto()
     """Parquet or Arrow."""
+    GZIP = auto()
+    """Any of the others, compressed. It is unpacked before anything else reads it."""
 
     @property
     def is_text(self) -> bool:
@@ -71,6 +74,8 @@ def sniff(head: bytes, content_type: str) -> Format:
     declared = content_type.partition(";")[0].strip().lower()
     if declared == FORM:
         return Format.FORM
+    if head.startswith(b"\x1f\x8b") or declared in GZIP_TYPES:
+        return Format.GZIP
     if head.startswith(npy.MAGIC):
         return Format.NPY
     if npz.is_npz(head):
@@ -97,14 +102,14 @@ def sniff(head: bytes, content_type: str) -> Format:
     )
 
 
-def require_body_size(size: int, is_text: bool, limits: Settings) -> None:
+def require_body_size(size: int, is_text: bool, limits: Settings, what: str = "The body") -> None:
     limit = limits.max_text_bytes if is_text else limits.max_binary_bytes
     if size > limit:
         setting = "ORTHOPC_MAX_TEXT_BYTES" if is_text else "ORTHOPC_MAX_BINARY_BYTES"
         cure = "Send the matrix as .npy" if is_text else "Register W apart from the matrix"
         raise RefusalError(
             "body_too_large",
-            f"The body has more than {limit:,} bytes ({setting}). {cure}, or send only the "
+            f"{what} has more than {limit:,} bytes ({setting}). {cure}, or send only the "
             "pairs that were compared.",
         )
 

@@ -8,10 +8,11 @@ import io
 import json
 import zipfile
 
+from app.core.child_process.child_side import UNREADABLE
+from app.core.child_process.server_side import run_child, starter
 from app.errors import RefusalError, listing, nearest, quote, too_large
 from app.formats import workbook_child
-from app.formats.child import run_child, starter
-from app.formats.tables.sheet import Formatting, Sheet, cropped_to
+from app.formats.tables.sheets.sheet import Formatting, Sheet, cropped_to
 from app.report import Report
 from app.schemas.options import FileOptions
 from app.settings import Settings
@@ -50,7 +51,7 @@ def read_workbook(
     area = cropped_to(options.range)
     job = {"memory": memory_needed(data, limits), "sheet": (options.sheet or "")[:200]}
     status, output = run_child(_START, job, data, "workbook")
-    if status == workbook_child.UNREADABLE:
+    if status == UNREADABLE:
         raise _unreadable()
     if status:
         raise _spread()

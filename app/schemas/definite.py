@@ -1,8 +1,8 @@
 """The last rule for W, that it is positive definite. Factoring it is what shows that."""
 
-from app.core.covariance import shrunk_covariance
 from app.core.errors import NotConvergedError, NotPositiveDefiniteError
-from app.core.weights import DenseWeights, DiagonalWeights, LowRankWeights, Weights
+from app.core.paper.covariance import shrunk_covariance
+from app.core.paper.weights import DenseWeights, DiagonalWeights, LowRankWeights, Weights
 from app.errors import RefusalError, quote, refuse
 from app.schemas.symmetric import SentWeights
 

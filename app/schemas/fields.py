@@ -21,8 +21,7 @@ from app.document import Numbers, Pairs
 from app.errors import Place, pointer_to, refuse
 from app.report import Report
 from app.schemas import python, records
-from app.schemas.items import LONGEST_LABEL
-from app.schemas.items import as_label as as_label  # a public name here too
+from app.schemas.items import LONGEST_LABEL, as_label
 from app.schemas.options import Options
 from app.schemas.standalone import DEFERRED, options_in, raising_validation_errors
 from app.settings import Settings

@@ -7,10 +7,10 @@ from typing import ClassVar
 import numpy as np
 from pydantic import Field
 
-from app.core.answers import Answers
 from app.core.arrays import Floats, Indices
+from app.core.groups.answers import Answers
+from app.core.groups.panel import Panel
 from app.core.judgements import DenseJudgements, SparseJudgements
-from app.core.panel import Panel
 from app.document import Index, JudgeTable, Numbers, Pairs
 from app.errors import Place, owner_name, refuse
 from app.schemas import fields
@@ -49,11 +49,7 @@ class Survey:
 
     def sparse_panel(self) -> Panel:
         """Return the panel with a layer only for each of `stacked_judges`."""
-        return self._panel(self.stacked_judges())
-
-    def panel(self) -> Panel:
-        """Return the panel with a layer for every judge."""
-        return self._panel(np.arange(len(self.names)))
+        return self.panel_with_layers(self.stacked_judges())
 
     def _answers(self) -> Answers:
         if self.lists is None:
@@ -65,7 +61,8 @@ class Survey:
             judge, self.lists.first - offsets, self.lists.second - offsets, self.lists.logs
         )
 
-    def _panel(self, stacked: Indices) -> Panel:
+    def panel_with_layers(self, stacked: Indices) -> Panel:
+        """Return the panel, with an n×n layer for each of the judges in `stacked`."""
         n, layer_of = len(self.items.labels), np.full(len(self.names), -1)
         layer_of[stacked] = np.arange(len(stacked))
         logs, known = np.zeros((len(stacked), n, n)), np.zeros((len(stacked), n, n), bool)

@@ -9,7 +9,7 @@ from pydantic import Field
 from app.core.arrays import Floats
 from app.core.errors import NotPositiveDefiniteError
 from app.core.judgements import DenseJudgements, Judgements, Rows, pair_count
-from app.core.weights import require_positive_definite, symmetrized
+from app.core.paper.weights import require_positive_definite, symmetrized
 from app.document import Numbers, Pairs
 from app.errors import Place, RefusalError, refuse
 from app.schemas import fields

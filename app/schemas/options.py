@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator
 
-from app.core.indices import RandomIndexTable
+from app.core.diagnosis.indices import RandomIndexTable
 
 Scale = Literal["multiplicative", "additive", "signed"]
 Reciprocity = Literal["rounded", "strict", "upper", "lower"]

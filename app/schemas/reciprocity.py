@@ -22,8 +22,6 @@ ROUNDED = 0.05 * (1 + 1e-9)
 """How far a pair's product may miss 1 and still count as rounding."""
 _ROUNDED_LARGE = 0.005
 
-POSITIVE_RULE = scales.POSITIVE_RULE  # a public name of this module too
-
 
 def read_matrix(numbers: Numbers, options: ScaleOptions, report: Report) -> DenseJudgements:
     """Overwrite a square matrix, or a stack of them, with its logarithms."""

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from app.core.arrays import Floats, Indices, Mask, upper_tiles
-from app.core.weights import symmetrized
+from app.core.paper.weights import symmetrized
 from app.document import Index, Numbers
 from app.errors import Code, Fault, Place, refuse, refuse_all, too_large
 from app.report import Report

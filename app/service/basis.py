@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from app.core import bases
 from app.core.arrays import Floats, differences
-from app.core.confidence import Confidence
-from app.core.inner_product import InnerProduct
 from app.core.judgements import pair_count
+from app.core.paper import bases
+from app.core.paper.confidence import Confidence
+from app.core.paper.inner_product import InnerProduct
 from app.errors import too_large
 from app.schemas.basis import Space, numbered_items
 from app.schemas.options import BasisOptions

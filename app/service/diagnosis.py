@@ -3,21 +3,21 @@
 import math
 from dataclasses import replace
 
-from app.core import indices, triads
 from app.core.arrays import Floats, safe_unit
-from app.core.completion import Completion
-from app.core.influence import Influence
+from app.core.diagnosis import indices, triads
+from app.core.diagnosis.repair import MOST_EDITS, repair
 from app.core.judgements import SparseJudgements
-from app.core.noise import Noise, noise_of
-from app.core.projection import Projection, project, stays_sparse
-from app.core.repair import MOST_EDITS, repair
-from app.core.weights import IdentityWeights, Weights
+from app.core.paper.completion import Completion
+from app.core.paper.projection import Projection, project, stays_sparse
+from app.core.paper.weights import IdentityWeights, Weights
+from app.core.uncertainty.influence import Influence
+from app.core.uncertainty.noise import Noise, noise_of, share_of_misfit
 from app.errors import quote
 from app.schemas.matrix import Problem
 from app.schemas.options import DiagnosisOptions
 from app.schemas.replies import DiagnosisReply
 from app.service.context import Service
-from app.service.estimate import BYTES_PER_DRAWN_ITEM, chanced, check_sigmas
+from app.service.estimate import BYTES_PER_DRAWN_ITEM, chanced
 from app.service.examination import BY_CHANCE, Examination, gci
 from app.service.list_diagnosis import ListExamination, list_memory
 from app.service.ranking import correlated_fit, dense_cure, planned_for
@@ -74,7 +74,7 @@ class _MatrixExamination(Examination):
         affordable = judgements.n <= self._most_items
         if fit:
             whole, _, residual = fit.norms()
-            reply["relative_error"] = defined((residual / whole) ** 2) if whole else 0.0
+            reply["relative_error"] = defined(share_of_misfit(residual, whole))
             self._add_noise(reply, fit.noise())
         elif affordable or weights is None or weights.is_diagonal:
             reply["relative_error"] = self._relative_error(projection)
@@ -104,10 +104,7 @@ class _MatrixExamination(Examination):
             self._note_repeats(reply, rows.logs - plain.judgements.logs[rows.first, rows.second])
 
     def _add_noise(self, reply: DiagnosisReply, noise: Noise) -> None:
-        reduced = noise.reduced_chi_square
-        reply["reduced_chi_square"] = None if reduced is None else defined(reduced)
-        self.findings.is_stated = noise.stated is not None
-        self.findings.sigmas_too_small = check_sigmas(noise, self._report)
+        self._note_noise(reply, noise)
         if (spread := noise.spread) is None:
             return
         reply["standard_errors"] = spread.standard_errors(self._reference)
@@ -127,7 +124,7 @@ class _MatrixExamination(Examination):
             norm, logs = projection.model.norm, projection.judgements.logs
         (residual, whole), errors = zip(norm(projection.residual), norm(logs), strict=True)
         note_error(max(errors), self._report)
-        return defined((residual / whole) ** 2) if whole else 0.0
+        return defined(share_of_misfit(residual, whole))
 
     def _add_influence(
         self, reply: DiagnosisReply, projection: Projection, *, is_own: bool

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import chdtr, chdtrc
 
-from app.core import indices
 from app.core.arrays import Floats
-from app.core.chances import Spread, chances_of
+from app.core.diagnosis import indices
 from app.core.judgements import DenseJudgements
-from app.core.noise import Noise, noise_of
-from app.core.projection import project
-from app.core.weights import Weights
+from app.core.paper.projection import project
+from app.core.paper.weights import Weights
+from app.core.uncertainty.chances import Spread, chances_of
+from app.core.uncertainty.noise import Noise, noise_of
 from app.report import Report
 from app.schemas.options import GroupOptions, HierarchyOptions
 from app.schemas.replies import Chanced, Discounted

@@ -4,19 +4,21 @@ import math
 
 import numpy as np
 
-from app.core import triads
 from app.core.arrays import Floats, peak
-from app.core.indices import Consistency
-from app.core.influence import Suspect
+from app.core.diagnosis import triads
+from app.core.diagnosis.indices import Consistency
+from app.core.diagnosis.repair import is_on_scale
 from app.core.judgements import Judgements, SparseJudgements, spare_pairs
-from app.core.projection import residuals
+from app.core.paper.projection import residuals
 from app.core.ranking import ranks, softmax
-from app.core.repair import is_on_scale
+from app.core.uncertainty.influence import Suspect
+from app.core.uncertainty.noise import Noise
 from app.schemas.entries import as_entry
 from app.schemas.matrix import Problem
 from app.schemas.options import DiagnosisOptions
 from app.schemas.replies import DiagnosisReply, Suggestion
 from app.service.context import Service
+from app.service.estimate import check_sigmas
 from app.service.ranking import ranked
 from app.service.summary import Findings
 from app.service.task import note_error
@@ -73,6 +75,12 @@ class Examination:
         reply["random_index"] = defined(consistency.random_index[0])
         reply["consistency_ratio"] = defined(ratio)
         reply["acceptable"] = verdict(ratio, self._options.threshold)
+
+    def _note_noise(self, reply: DiagnosisReply, noise: Noise) -> None:
+        reduced = noise.reduced_chi_square
+        reply["reduced_chi_square"] = None if reduced is None else defined(reduced)
+        self.findings.is_stated = noise.stated is not None
+        self.findings.sigmas_too_small = check_sigmas(noise, self._report)
 
     def _warn_additive(self) -> None:
         self._report.warn(

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from app.core.arrays import Floats, Mask, peak
-from app.core.panel import consensus
+from app.core.groups.panel import consensus
 from app.core.ranking import softmax
 from app.errors import listing, quote
 from app.schemas.group import Survey
@@ -15,21 +15,14 @@ from app.service import wording
 from app.service.context import Service
 from app.service.estimate import BYTES_PER_DRAWN_ITEM, chanced
 from app.service.panel import Verdict, verdict_on
-from app.service.panel import merged_judgements as merged_judgements  # a public name here too
-from app.service.panel_memory import BYTES_PER_JUDGE, panel_advice, panel_memory
+from app.service.panel_memory import panel_advice, panel_memory
 from app.service.ranking import (
-    COMPLETION_MATRICES,
-    EIGENVECTOR_MATRICES,
-    LAPLACIAN_MATRICES,
     on_scale,
     scored,
 )
-from app.service.registry import WeightsPlan
 from app.service.robust import BYTES_PER_ROW
 from app.service.task import Task, explained, require_finite
 from app.service.verdict import defined
-
-_STACKS = 9
 
 
 def group(survey: Survey, options: GroupOptions, service: Service) -> Task[GroupReply]:
@@ -162,14 +155,3 @@ def _or_null(column: Floats | Mask, is_defined: Mask) -> list[Any]:
     cells[~is_defined] = None
     listed: list[Any] = cells.tolist()
     return listed
-
-
-def survey_memory(survey: Survey, weights: WeightsPlan) -> int:
-    """Bound `verdict_of`, which stacks every judge."""
-    k, n = len(survey.names), len(survey.items.labels)
-    matrices = (
-        _STACKS * k
-        + EIGENVECTOR_MATRICES
-        + (COMPLETION_MATRICES if weights.is_full else LAPLACIAN_MATRICES)
-    )
-    return weights.memory + 8 * n * n * matrices + BYTES_PER_JUDGE * k

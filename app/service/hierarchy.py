@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.core.arrays import Floats
-from app.core.chances import DRAWS
-from app.core.hierarchy import Node, flips
+from app.core.groups.hierarchy import Node, flips
 from app.core.interrupt import checkpoint
 from app.core.ranking import ranks, softmax
+from app.core.uncertainty.chances import DRAWS
 from app.errors import Place, inside, listing, quote
 from app.report import Report
 from app.schemas.group import Survey

@@ -1,26 +1,27 @@
 """The diagnosis of a long list, with no n×n matrix."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from app.core import indices
 from app.core.arrays import Floats
+from app.core.diagnosis import indices
 from app.core.errors import NotConvergedError
 from app.core.judgements import SparseJudgements
-from app.core.list_chances import leading_chances
-from app.core.list_eigenvector import list_perron
-from app.core.list_fit import ListNoise, list_noise, relative_error
-from app.core.list_influence import shift_without, worst_judgements
-from app.core.list_triads import list_triads
-from app.core.network import Network, solve_cost
-from app.core.next_pairs import least_certain_pairs
-from app.core.projection import noise_floor, project_scores, residuals
-from app.core.sketch import Sketch, root_columns, sketch_of
-from app.core.weights import Weights
+from app.core.long_lists.chances import leading_chances
+from app.core.long_lists.eigenvector import list_perron
+from app.core.long_lists.fit import chance_of_no_signal, noise_of_list, relative_error
+from app.core.long_lists.influence import shift_without, worst_judgements
+from app.core.long_lists.network import Network, solve_cost
+from app.core.long_lists.next_pairs import least_certain_pairs
+from app.core.long_lists.sketch import Sketch, root_columns, sketch_of
+from app.core.long_lists.triads import list_triads
+from app.core.paper.projection import noise_floor, project_scores, residuals
+from app.core.paper.weights import Weights
+from app.core.uncertainty.noise import Noise
 from app.schemas.replies import DiagnosisReply
 from app.service import wording
-from app.service.estimate import check_scatter
 from app.service.examination import BY_CHANCE, Examination, gci
 from app.service.task import note_error
 from app.service.verdict import defined
@@ -53,8 +54,9 @@ class ListExamination(Examination):
         self._add_indices(reply, plain)
         network = Network(pairs, weights)
         reply["relative_error"] = defined(relative_error(pairs, network, scores))
-        if noise := list_noise(pairs, network, scores):
-            self._note_noise(reply, noise)
+        noise = noise_of_list(pairs, network, scores)
+        self._note_noise(reply, noise)
+        self.findings.is_noise = chance_of_no_signal(noise, network) > BY_CHANCE
         is_solved = True
         try:
             self._add_estimates(reply, network, scores, noise)
@@ -97,22 +99,16 @@ class ListExamination(Examination):
         self._name_triads(reply, found.worst, found.cycles)
         reply["accuracy"] = {"triads_examined": found.examined, "cycle_count": found.count_error}
 
-    def _note_noise(self, reply: DiagnosisReply, noise: ListNoise) -> None:
-        reduced, found = noise.reduced_chi_square, self.findings
-        reply["reduced_chi_square"] = None if reduced is None else defined(reduced)
-        found.is_stated = self._pairs.has_sigmas
-        found.sigmas_too_small = check_scatter(reduced, reply["degrees_of_freedom"], self._report)
-        found.is_noise = noise.chance_of_no_signal > BY_CHANCE
-
     def _add_estimates(
-        self, reply: DiagnosisReply, network: Network, scores: Floats, noise: ListNoise | None
+        self, reply: DiagnosisReply, network: Network, scores: Floats, noise: Noise
     ) -> None:
         sketch, accuracy = sketch_of(network, self._reference), reply["accuracy"]
         self._add_worst(reply, network, sketch, scores)
-        if noise:
-            reply["standard_errors"] = noise.scale * np.sqrt(sketch.anchored)
+        if noise.scale is not None:
+            scale = noise.scale / math.sqrt(2)  # the sketch is of L⁺, which is twice G⁺
+            reply["standard_errors"] = scale * np.sqrt(sketch.anchored)
             accuracy["standard_errors"] = sketch.anchored_error / 2
-            leading = leading_chances(network, sketch, scores, noise.scale, noise.freedom)
+            leading = leading_chances(network, sketch, scores, scale, noise.scale_freedom)
             reply["chance_best"], accuracy["chance_best"] = leading.best, leading.error
         if self._pairs.missing_pairs:
             reply["next_comparisons"] = [

@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.core import indices
 from app.core.arrays import Floats, Indices
-from app.core.camps import camps_of
-from app.core.chances import Spread
+from app.core.diagnosis import indices
+from app.core.groups.camps import camps_of
+from app.core.groups.judge_spread import spread_of_rows
+from app.core.groups.panel import Panel, consensus
 from app.core.judgements import DenseJudgements
-from app.core.panel import Panel, consensus
-from app.core.pulls import spread_of_rows
+from app.core.other_methods.robust import RobustFit, robust_fit
+from app.core.paper.weights import Weights
 from app.core.ranking import softmax
-from app.core.robust import RobustFit, robust_fit
-from app.core.weights import Weights
+from app.core.uncertainty.chances import Spread
 from app.errors import RefusalError, listing, quote
 from app.report import Report
 from app.schemas.group import Survey
@@ -59,13 +59,6 @@ class Verdict:
             found = camps_of(own, has_unit=has_unit) if is_sound else []
             self.camps = [voters[members] for members in found]
         return self.camps
-
-
-def verdict_of(
-    survey: Survey, weights: Weights | None, options: Options, service: Service
-) -> Verdict:
-    """Return the verdict with a row of `own_scores` for every judge, from the whole stack."""
-    return verdict_on(survey.panel(), survey, weights, options, service)
 
 
 def verdict_on(

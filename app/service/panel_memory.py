@@ -1,7 +1,7 @@
 """What a panel's verdict takes, and what to do where that is too much."""
 
+from app.core.groups.judge_spread import BLOCK_NUMBERS
 from app.core.judgements import pair_count
-from app.core.pulls import BLOCK_NUMBERS
 from app.schemas.group import Survey
 from app.service.context import Service
 from app.service.estimate import BYTES_PER_DRAWN_ITEM

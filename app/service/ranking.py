@@ -5,16 +5,22 @@ from typing import TypeVar
 
 import numpy as np
 
-from app.core import bases
 from app.core.arrays import Floats, differences, peak
-from app.core.correlated import Correlated
-from app.core.eigenvector import perron
+from app.core.diagnosis.indices import unweighted
 from app.core.errors import NotPositiveDefiniteError
-from app.core.indices import unweighted
 from app.core.judgements import Judgements, SparseJudgements
-from app.core.projection import is_negligible, project, project_scores, residuals, stays_sparse
+from app.core.other_methods.eigenvector import perron
+from app.core.paper import bases
+from app.core.paper.projection import (
+    is_negligible,
+    project,
+    project_scores,
+    residuals,
+    stays_sparse,
+)
+from app.core.paper.weights import IdentityWeights, Weights
 from app.core.ranking import ranks, softmax
-from app.core.weights import IdentityWeights, Weights
+from app.core.uncertainty.correlated import Correlated
 from app.errors import RefusalError
 from app.report import Report
 from app.schemas.limits import SEND_A_LIST, require_dense_size

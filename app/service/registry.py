@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from app.core.arrays import Indices
-from app.core.weights import (
+from app.core.paper.weights import (
     ReorderedWeights,
     Weights,
 )

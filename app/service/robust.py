@@ -3,7 +3,7 @@
 import numpy as np
 
 from app.core.judgements import Judgements, rows_of
-from app.core.robust import RobustFit, robust_fit
+from app.core.other_methods.robust import RobustFit, robust_fit
 from app.report import Report
 from app.schemas.entries import as_entry
 from app.schemas.options import Scale

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from app.core.interrupt import checkpoint
-from app.core.weights import symmetrized
+from app.core.paper.weights import symmetrized
 from app.document import Document, Inventory, Listed, Numbers
 from app.errors import RefusalError
 from app.report import Report

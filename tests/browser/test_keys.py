@@ -28,7 +28,7 @@ def test_the_page_asks_for_a_key_and_keeps_it_to_itself(visit, locked, tmp_path)
     screen.field("API key").fill(KEY)
     page.keyboard.press("Enter")
     assert screen.answered().shares() == EXAMPLE_SHARES
-    assert screen.run_curl(tmp_path, ORTHOPC_API_KEY=KEY)["ranks"] == [1, 3, 4, 2]
+    assert screen.run_curl(tmp_path, BEARER_TOKEN=KEY)["ranks"] == [1, 3, 4, 2]
     stored = str(page.context.storage_state())
     assert KEY not in screen.curl() + page.url + page.content() + stored + locked.log.read_text()
 

@@ -11,7 +11,7 @@ from typing import get_args
 
 import pytest
 
-from app.api.problems import status_of
+from app.api.handling.problems import status_of
 from app.errors import Code
 from app.report import WarningCode
 from tests.deploy.tools import succeed

@@ -1,5 +1,6 @@
 """The shipped nginx.conf before real servers on one store."""
 
+import gzip
 import io
 import json
 import socket
@@ -148,3 +149,10 @@ def test_silent_replicas_are_a_problem_document(http):
         reply = http.post(f"{url}/v1/priorities", json=REQUEST)
     assert reply.status_code == 504
     problem_of(reply, "gateway_timeout")
+
+
+def test_the_proxy_compresses_replies_and_passes_a_gzip_body_on(shared, http):
+    body, headers = gzip.compress(b'{"n": 20}'), {"Content-Encoding": "gzip"}
+    response = http.post(f"{shared[0]}/v1/basis", content=body, headers=headers)
+    assert response.headers["Content-Encoding"] == "gzip"
+    assert response.json()["dimension"] == 19

@@ -13,7 +13,7 @@ import pytest
 from tests import reference as ref
 from tests.client import places_of
 from tests.files import WORKBOOKS, npy, ods, saved, xlsx
-from tests.formats.test_tables import ABC, NUMBERED, check
+from tests.formats.tables.test_tables import ABC, NUMBERED, check
 from tests.reference import close
 
 A = ref.reciprocal([2, 3, 4])

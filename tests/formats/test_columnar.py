@@ -14,8 +14,10 @@ import pytest
 from arro3.core import Array, DataType, fixed_size_list_array
 
 from app.formats.columnar import reader
-from app.formats.tables import column_sheet, long_table, whole_columns
 from app.formats.tables import reader as table_reader
+from app.formats.tables.bulk import whole_columns
+from app.formats.tables.lists import long_table
+from app.formats.tables.sheets import column_sheet
 from app.formats.upload import ARROW_FILE, ARROW_STREAM, PARQUET
 from tests import reference as ref
 from tests.client import places_of, warnings_of

@@ -4,7 +4,7 @@ import io
 import numpy as np
 import pytest
 
-from app.api.examples import JSON_EXAMPLES
+from app.api.specification.examples import JSON_EXAMPLES
 from tests import reference as ref
 from tests.files import npy
 from tests.reference import close

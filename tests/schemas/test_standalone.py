@@ -8,8 +8,8 @@ import pytest
 from pydantic import TypeAdapter, ValidationError
 
 from app import ReciprocalMatrix, WeightMatrix
-from app.api.examples import JSON_EXAMPLES
-from app.api.operations import OPERATIONS, REGISTER_WEIGHTS
+from app.api.handling.operations import OPERATIONS, REGISTER_WEIGHTS
+from app.api.specification.examples import JSON_EXAMPLES
 from app.document import Numbers
 from app.errors import Place, pointer_to
 from app.schemas.basis import BasisBody

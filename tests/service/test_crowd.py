@@ -7,7 +7,7 @@ from unittest.mock import ANY
 import numpy as np
 import pytest
 
-from app.core.camps import camps_of
+from app.core.groups.camps import camps_of
 from app.report import Report
 from app.schemas.fields import Context
 from app.schemas.group import GroupBody, Survey
@@ -55,7 +55,7 @@ def mixed_panel(rng, n, with_confidences):
     "kind", ["plain", "confidences", "diagonal", "full", "robust", "eigenvector"]
 )
 def test_rows_answer_as_the_stack_does(api, rng, monkeypatch, route, kind):
-    monkeypatch.setattr("app.core.pulls.BLOCK_NUMBERS", 50)
+    monkeypatch.setattr("app.core.groups.judge_spread.BLOCK_NUMBERS", 50)
     warned = set()
     for turn in range(12):
         n = int(rng.choice([3, 5, 14]))

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from app.core import list_influence, list_triads, sketch
 from app.core.errors import NotConvergedError
+from app.core.long_lists import influence, sketch, triads
 from benchmarks.graphs import GRAPHS
 from tests.client import warnings_of
 from tests.memory import watcher
@@ -21,7 +21,7 @@ EQUAL = ("labels", "degrees_of_freedom", "acceptable", "cycle_count", "cycles", 
 def sparse(fresh, monkeypatch):
     """Takes a list of over 300 items as long, with as few draws and solves as the longest get."""
     monkeypatch.setattr(sketch, "_DRAW_WORK", 0)
-    monkeypatch.setattr(list_influence, "_RIVAL_WORK", 0)
+    monkeypatch.setattr(influence, "_RIVAL_WORK", 0)
     return fresh(max_dense_items=10)  # so that making it dense would be refused
 
 
@@ -163,7 +163,7 @@ def test_planted_errors_are_named_the_same_each_time(api, rng):
 
 @pytest.mark.parametrize("name", ["grid", "tree-like"])
 def test_no_pair_left_unlisted_is_worse_than_the_margin(sparse, rng, monkeypatch, name):
-    monkeypatch.setattr(list_influence, "_FEWEST_RIVALS", 0)
+    monkeypatch.setattr(influence, "_FEWEST_RIVALS", 0)
     pairs = distinct(GRAPHS[name](rng, 600))
     logs, design = judged(rng, pairs), np.eye(600)[pairs[:, 0]] - np.eye(600)[pairs[:, 1]]
     reply = sparse.ok("diagnosis", as_json(pairs, logs), scale="additive")
@@ -255,7 +255,7 @@ def test_failed_estimates_leave_the_exact_figures(sparse, rng, monkeypatch):
 
 @pytest.mark.parametrize("missing", [0, 3])
 def test_a_dense_list_has_its_triads_sampled(api, sparse, rng, monkeypatch, missing):
-    monkeypatch.setattr(list_triads, "_PATHS", 0)
+    monkeypatch.setattr(triads, "_PATHS", 0)
     pairs = np.column_stack(np.triu_indices(305, 1))
     pairs = pairs[np.sort(rng.permutation(len(pairs))[missing:])]
     logs = judged(rng, pairs)
@@ -275,7 +275,7 @@ def test_a_dense_list_has_its_triads_sampled(api, sparse, rng, monkeypatch, miss
 
 
 def test_a_long_reply_is_estimated_beyond_the_solves(api, sparse, rng, monkeypatch):
-    monkeypatch.setattr(list_influence, "_LISTED_WORK", 0)
+    monkeypatch.setattr(influence, "_LISTED_WORK", 0)
     pairs = GRAPHS["random"](rng, 320)
     text = as_csv(pairs, judged(rng, pairs))
     ours = sparse.ok("diagnosis", text, scale="additive", top=300)
@@ -336,7 +336,7 @@ def test_the_advice_for_a_covariance_works(fresh, rng):
     [("random", 10_000, 5), ("grid", 5000, 5), ("hub", 15_000, 5), ("tree-like", 1500, 1000)],
 )
 def test_the_memory_admitted_is_enough_and_not_far_more(fresh, rng, monkeypatch, name, n, top):
-    monkeypatch.setattr(list_influence, "_LISTED_WORK", 0)
+    monkeypatch.setattr(influence, "_LISTED_WORK", 0)
     pairs, api = GRAPHS[name](rng, n), fresh()
     # With no true differences every item contends for the lead, which takes the most memory.
     text = as_csv(pairs, np.exp(judged(rng, pairs, spread=0)), sigma=np.full(len(pairs), 0.3))

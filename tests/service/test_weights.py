@@ -252,7 +252,7 @@ def test_files_of_format_version_1_still_open(fresh):
 def test_a_stored_w_is_not_proved_definite_again(fresh, rng, monkeypatch):
     W, B = ref.random_weights(rng, 8), ref.random_skew(rng, 8)
     weights_id = fresh().ok("weights", {"matrix": W})["id"]
-    monkeypatch.setattr("app.core.weights.require_positive_definite", None)
+    monkeypatch.setattr("app.core.paper.weights.require_positive_definite", None)
     restarted = fresh()
     for matrix in B, ref.with_gaps(rng, B, 0.4):
         reply = restarted.ok("priorities", {"matrix": np.exp(matrix)}, weights_id=weights_id)

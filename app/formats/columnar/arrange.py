@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from app.cells import POINT_ASSUMED, Kind, read_cell, trim
-from app.formats.tables.column_sheet import Column
-from app.formats.tables.headings import role_of
+from app.formats.tables.language.headings import role_of
+from app.formats.tables.sheets.column_sheet import Column
 
 _UNNAMED_INDEX = re.compile(r"__index_level_\d+__")
 _SAMPLE = 50

@@ -12,14 +12,16 @@ from typing import Any
 import numpy as np
 
 from app.core.arrays import row_blocks
+from app.core.child_process.child_side import UNREADABLE
+from app.core.child_process.server_side import run_child, starter
 from app.core.interrupt import checkpoint
 from app.errors import RefusalError, quote, too_large
-from app.formats.child import run_child, starter
 from app.formats.columnar import ipc_messages, parquet_footer, unpack
 from app.formats.columnar.arrange import arranged
 from app.formats.columnar.declared import Declared, damaged
-from app.formats.tables.column_sheet import TEXTS_AT_ONCE, Column, ColumnSheet
-from app.formats.tables.sheet import cropped_to
+from app.formats.columnar.extensions import as_texts
+from app.formats.tables.sheets.column_sheet import TEXTS_AT_ONCE, Column, ColumnSheet
+from app.formats.tables.sheets.sheet import cropped_to
 from app.schemas.limits import require_list_size
 from app.schemas.options import FileOptions
 from app.settings import Settings
@@ -98,19 +100,20 @@ def _unpacked(data: memoryview, declared: Declared, memory: int) -> tuple[list[C
     # The output is held here as bytes, as Arrow's arrays and as Python's texts.
     job |= {"memory": memory, "output": memory // 4}
     status, output = run_child(_START, job, data, "Parquet or Arrow file")
-    if status == unpack.UNREADABLE:
+    if status == UNREADABLE:
         raise damaged()
     if status == unpack.ODD_COLUMN:
         raise RefusalError(
             "invalid_request",
-            f"The column {quote(output.decode())} holds lists, records or bytes that are not "
-            "UTF-8. Drop it, or write one number or text in each cell.",
+            f"The column {quote(output.decode())} holds lists, records, bytes that are not "
+            "UTF-8, or another type that has no text. Drop it, or write one number or text in "
+            "each cell.",
         )
     if status:
         raise _swells()
     parts = _parts(memoryview(output))
-    headings, index = json.loads(bytes(next(parts)))
-    return list(map(_column, headings, parts)), index
+    headings, extensions, index = json.loads(bytes(next(parts)))
+    return list(map(_column, headings, extensions, parts)), index
 
 
 def _parts(output: memoryview) -> Iterator[memoryview]:
@@ -120,7 +123,7 @@ def _parts(output: memoryview) -> Iterator[memoryview]:
         output = output[end:]
 
 
-def _column(heading: str, stream: memoryview) -> Column:
+def _column(heading: str, extension: list[str], stream: memoryview) -> Column:
     from arro3.core import DataType, dictionary_dictionary, dictionary_indices
     from arro3.io import read_ipc_stream
 
@@ -130,9 +133,8 @@ def _column(heading: str, stream: memoryview) -> Column:
         return Column(heading, _filled(array, np.nan))
     distinct, texts = dictionary_dictionary(array), list[str]()
     for block in row_blocks(len(distinct), 1, TEXTS_AT_ONCE):
-        texts += distinct.slice(
-            block.start, min(block.stop, len(distinct)) - block.start
-        ).to_pylist()
+        values = distinct.slice(block.start, min(block.stop, len(distinct)) - block.start)
+        texts += as_texts(values.to_pylist(), heading, *extension)
     texts.append("")
     return Column(heading, _filled(dictionary_indices(array), len(distinct)), texts)
 

@@ -5,15 +5,16 @@ from functools import cached_property
 
 from app.cells import Kind
 from app.errors import RefusalError
-from app.formats.tables.choices import listed
-from app.formats.tables.copies import without_copies
-from app.formats.tables.derived import derived_among
-from app.formats.tables.kinds import kinds_of
 from app.formats.tables.layouts import Page
-from app.formats.tables.naming import Names
-from app.formats.tables.sheet import Area
-from app.formats.tables.table import Standing, Table
-from app.formats.tables.tree import Linked, link
+from app.formats.tables.linking.copies import without_copies
+from app.formats.tables.linking.derived import derived_among
+from app.formats.tables.linking.item_sets import item_sets_of
+from app.formats.tables.linking.naming import Names
+from app.formats.tables.linking.tree import Linked, link
+from app.formats.tables.model.choices import listed
+from app.formats.tables.model.standing import Standing
+from app.formats.tables.model.table import Table
+from app.formats.tables.sheets.sheet import Area
 from app.report import Report
 from app.schemas.limits import require_tables
 from app.settings import Settings
@@ -31,7 +32,7 @@ class Contents:
             found = [t for t in found if any(area.holds(Area.of(t.place)) for area in areas)]
         self.standing = max((table.standing for table in found), default=Standing.DOUBTFUL)
         best = [table for table in found if table.standing is self.standing]
-        if self.standing < Standing.FOREIGN:
+        if self.standing < Standing.UNSUPPORTED:
             best = sorted(best, key=lambda table: -table.size)[:1]
         elif self.standing is Standing.SURE:
             best = _with_like_lists(best, found)
@@ -44,25 +45,25 @@ class Contents:
         self.tables = without_copies(best) if len(best) > 1 else best
 
     @cached_property
-    def kinds(self) -> dict[Table, int]:
-        return kinds_of(self._best)
+    def item_sets(self) -> dict[Table, int]:
+        return item_sets_of(self._best)
 
     @cached_property
     def names(self) -> Names:
-        return Names(self.kinds)
+        return Names(self.item_sets)
 
     @cached_property
     def linked(self) -> Linked:
         """The tree. If it has gaps that the supposed copies fill exactly, they were none."""
-        linked = link(self.tables, self.kinds, self.names, self._limits)
-        if linked.has_gaps and len(self.tables) < len(self.kinds):
+        linked = link(self.tables, self.item_sets, self.names, self._limits)
+        if linked.has_gaps and len(self.tables) < len(self.item_sets):
             copies = {copy for table in linked.root.tables for copy in table.copies}
-            others = [table for table in self.kinds if table not in copies]
-            fuller = link(others, self.kinds, self.names, self._limits)
+            others = [table for table in self.item_sets if table not in copies]
+            fuller = link(others, self.item_sets, self.names, self._limits)
             branches = list(fuller.root.branches())
-            is_one_kind = len({self.kinds[branch.labelled] for branch in branches[1:]}) == 1
+            is_one_item_set = len({self.item_sets[branch.labelled] for branch in branches[1:]}) == 1
             is_whole = len(branches) == len(others) and not fuller.has_gaps
-            if is_whole and is_one_kind and len(self.tables) > 1:
+            if is_whole and is_one_item_set and len(self.tables) > 1:
                 for table in others:
                     table.copies = [copy for copy in table.copies if copy in copies]
                 self.tables, linked = others, fuller
@@ -78,12 +79,12 @@ class Contents:
 
     def require_any(self) -> None:
         """Refuse a file with no table. A lone number is a matrix only if it is all there is."""
-        if self.standing is Standing.FOREIGN:
+        if self.standing is Standing.UNSUPPORTED:
             self.tables[0].read(Report())
         matrix = self.tables[0].matrix if len(self.tables) == 1 else None
         is_stray = False
         if matrix and self.tables[0].size == 1:
-            kinds = matrix.frame.grid.kinds
+            kinds = matrix.outline.grid.kinds
             is_stray = (
                 max(kinds.shape) > 2 or Kind.MARK in kinds or bool(self.first_number_outside())
             )
@@ -110,7 +111,7 @@ class Contents:
                 f"its transpose, were left out: {listed(self._derived)}. If one is a judge's, "
                 "title the two Judge 1 and Judge 2.",
             )
-        elif lesser := [table for table in lesser if table not in self.kinds]:
+        elif lesser := [table for table in lesser if table not in self.item_sets]:
             detail = "Blank forms, and tables that are no matrix or list of comparisons,"
             report.warn("ignored_cells", f"{detail} were left out: {listed(lesser)}.")
         elif copies := [copy for table in self.tables for copy in table.copies]:

@@ -8,19 +8,21 @@ import numpy as np
 from app.cells import Kind
 from app.core.interrupt import checkpoint
 from app.errors import Place, RefusalError, refuse
-from app.formats.tables import foreign
-from app.formats.tables.forms import Forms
-from app.formats.tables.grid import Grid
-from app.formats.tables.long_columns import find_columns
-from app.formats.tables.long_table import list_tables
-from app.formats.tables.matrix_table import MatrixTable, hollow_matrix
-from app.formats.tables.nature import Nature
-from app.formats.tables.pair_headings import is_chained, is_versus, pairs_in
-from app.formats.tables.scan import find_matrices, largest_block
-from app.formats.tables.sheet import LARGE, Area, Sheet
-from app.formats.tables.survey import find_header, survey_tables
-from app.formats.tables.table import Standing, Table
-from app.formats.tables.words import series_of
+from app.formats.tables import unsupported
+from app.formats.tables.language.pair_headings import is_chained, is_versus, pairs_in
+from app.formats.tables.language.words import series_of
+from app.formats.tables.lists.long_columns import find_columns
+from app.formats.tables.lists.long_table import list_tables
+from app.formats.tables.lists.survey import find_header, survey_tables
+from app.formats.tables.matrices.hollow import hollow_matrix
+from app.formats.tables.matrices.repeated_sheets import RepeatedSheets
+from app.formats.tables.matrices.scan import find_matrices, largest_block
+from app.formats.tables.model.matrix_table import MatrixTable
+from app.formats.tables.model.matrix_type import MatrixType
+from app.formats.tables.model.standing import Standing
+from app.formats.tables.model.table import Table
+from app.formats.tables.sheets.grid import Grid
+from app.formats.tables.sheets.sheet import LARGE, Area, Sheet
 from app.settings import Settings
 
 _HEAD_ROWS = 64
@@ -29,8 +31,10 @@ _HEAD_ROWS = 64
 class Page:
     """A sheet, and the tables found on it so far."""
 
-    def __init__(self, sheet: Sheet, nature: Nature, layout: str, limits: Settings) -> None:
-        self.sheet, self.nature, self.layout, self.limits = sheet, nature, layout, limits
+    def __init__(
+        self, sheet: Sheet, matrix_type: MatrixType, layout: str, limits: Settings
+    ) -> None:
+        self.sheet, self.matrix_type, self.layout, self.limits = sheet, matrix_type, layout, limits
         self.tables: list[Table] = []
         self.claimed: list[Area] = []
         """The cells of lists and surveys, whose numbers may form a matrix by chance."""
@@ -39,9 +43,9 @@ class Page:
         self.is_repeat = False
         """Whether it is an earlier sheet's form, filled in again."""
 
-    def search(self, forms: Forms) -> "Page":
+    def search(self, repeated: RepeatedSheets) -> "Page":
         is_form = self.sheet.name is not None and self.sheet.size <= LARGE
-        if is_form and (matrices := forms.recall(self.grid)):
+        if is_form and (matrices := repeated.recall(self.grid)):
             self.tables, self.is_repeat = _as_tables(matrices), True
             return self
         for find in LAYOUTS[self.layout]:
@@ -49,7 +53,7 @@ class Page:
             self.tables += find(self)
         self.tables.sort(key=lambda table: Area.of(table.place).rows.start)
         if is_form:
-            forms.remember(self.grid, self.tables)
+            repeated.remember(self.grid, self.tables)
         return self
 
     @cached_property
@@ -63,11 +67,11 @@ class Page:
 
     @cached_property
     def fuzzy(self) -> np.ndarray:
-        return foreign.fuzzy_cells(self.head)
+        return unsupported.fuzzy_cells(self.head)
 
     @cached_property
     def head_matrices(self) -> list[MatrixTable]:
-        return find_matrices(self.head, self.nature, self.fuzzy, self.limits)
+        return find_matrices(self.head, self.matrix_type, self.fuzzy, self.limits)
 
     @cached_property
     def matrix_rows(self) -> set[int]:
@@ -75,7 +79,7 @@ class Page:
         grid, rows = self.head, set[int]()
         for matrix in self.head_matrices if self.layout == "auto" else ():
             if matrix.is_unmistakable:
-                top, _, bottom, _ = matrix.frame.bounds
+                top, _, bottom, _ = matrix.outline.bounds
                 rows.update(grid.positions[0][top : bottom + 1])
         return rows
 
@@ -106,11 +110,11 @@ class Page:
         outside = grid.kinds == Kind.NUMBER
         for table in tables:
             if table.matrix:
-                frame = table.matrix.frame
-                (stub, header), (top, left, bottom, right) = frame.edges, frame.bounds
-                outside[frame.cells] = False
-                outside[top : bottom + 1, frame.columns[0] if stub is None else stub] = False
-                outside[frame.rows[0] if header is None else header, left : right + 1] = False
+                outline = table.matrix.outline
+                (stub, header), (top, left, bottom, right) = outline.edges, outline.bounds
+                outside[outline.cells] = False
+                outside[top : bottom + 1, outline.columns[0] if stub is None else stub] = False
+                outside[outline.rows[0] if header is None else header, left : right + 1] = False
             else:
                 rows = self.sheet.rows_of(Area.of(table.place))
                 outside[(grid.rows >= rows.start) & (grid.rows < rows.stop)] = False
@@ -119,11 +123,11 @@ class Page:
         return grid.place(*divmod(int(outside.argmax()), outside.shape[1]))
 
 
-def _foreign(page: Page) -> list[Table]:
-    """Tick-box forms and fuzzy matrices come first, since parts of them look like lists."""
-    if ticks := page.has_words_apart and foreign.tick_form(page.head):
+def _unsupported(page: Page) -> list[Table]:
+    """Tick-box repeated and fuzzy matrices come first, since parts of them look like lists."""
+    if ticks := page.has_words_apart and unsupported.tick_form(page.head):
         page.claim(ticks.place)
-    others = foreign.fuzzy_table(page.head, page.fuzzy), foreign.other_format(page.sheet)
+    others = unsupported.fuzzy_table(page.head, page.fuzzy), unsupported.other_format(page.sheet)
     return [table for table in (ticks, *others) if table]
 
 
@@ -154,7 +158,7 @@ def _list(page: Page) -> list[Table]:
     try:
         columns = find_columns(sheet, page.matrix_rows, forced=page.layout == "pairs")
     except RefusalError as refusal:
-        return [Table.refused(refusal.faults[0].place, Standing.FOREIGN, refusal)]
+        return [Table.refused(refusal.faults[0].place, Standing.UNSUPPORTED, refusal)]
     if not columns:
         return []
     if (end := page.next_matrix(columns.start)) is not None:
@@ -170,7 +174,9 @@ def _matrices(page: Page) -> list[Table]:
         return [hollow]
     found = page.head_matrices
     if not page.fills_sheet and page.head is not page.grid:
-        found = find_matrices(page.grid, page.nature, foreign.fuzzy_cells(page.grid), page.limits)
+        found = find_matrices(
+            page.grid, page.matrix_type, unsupported.fuzzy_cells(page.grid), page.limits
+        )
     return _as_tables(
         matrix
         for matrix in found
@@ -179,7 +185,7 @@ def _matrices(page: Page) -> list[Table]:
 
 
 def _as_tables(matrices: Iterable[MatrixTable]) -> list[Table]:
-    tables = [matrix.as_table() for matrix in matrices]
+    tables = [Table.of_matrix(matrix) for matrix in matrices]
     headings: dict[int, str] = {}
     for table in tables:
         if table.standing is Standing.SURE:
@@ -215,20 +221,20 @@ def _pairs_down(page: Page) -> list[Table]:
                 "pair heads a column and each judge has a row, and send it to /v1/group."
             )
             refusal = refuse("invalid_request", place, detail)
-            return [Table.refused(place, Standing.FOREIGN, refusal)]
+            return [Table.refused(place, Standing.UNSUPPORTED, refusal)]
     return []
 
 
 def _block(page: Page) -> list[Table]:
     """With nothing else on the sheet, its largest block of numbers says what is wrong."""
-    block = None if page.tables else largest_block(page.grid, page.nature)
-    return [block.as_table()] if block else []
+    block = None if page.tables else largest_block(page.grid, page.matrix_type)
+    return [Table.of_matrix(block)] if block else []
 
 
 Layout = Callable[[Page], list[Table]]
 
 LAYOUTS: dict[str, tuple[Layout, ...]] = {
-    "auto": (_foreign, _survey, _list, _matrices, _pairs_down, _block),
+    "auto": (_unsupported, _survey, _list, _matrices, _pairs_down, _block),
     "matrix": (_matrices, _block),
     "pairs": (_survey, _list),
 }

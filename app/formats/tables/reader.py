@@ -7,20 +7,21 @@ import numpy as np
 from app.cells import Kind
 from app.document import Document, Inventory, JudgeTable, Listed, Numbers
 from app.errors import MOST_FAULTS, Fault, RefusalError, refuse
-from app.formats.tables.choices import listed, several
+from app.formats.tables.bulk.regular_matrix import read_regular
+from app.formats.tables.bulk.whole_columns import matrix_of_columns
 from app.formats.tables.contents import Contents
-from app.formats.tables.copies import have_same_items, twins_among
-from app.formats.tables.forms import Forms
-from app.formats.tables.grid import Grid
 from app.formats.tables.layouts import Page
-from app.formats.tables.nature import Nature
-from app.formats.tables.panel import judges_of, questions_of, without_bystanders
-from app.formats.tables.plain_table import Rectangle
-from app.formats.tables.regular_matrix import read_regular
-from app.formats.tables.sheet import Sheet, areas_of
-from app.formats.tables.table import Standing, Table
-from app.formats.tables.tree_body import body_of, positions_of
-from app.formats.tables.whole_columns import matrix_of_columns
+from app.formats.tables.linking.copies import have_same_items, twins_among
+from app.formats.tables.linking.panel import judges_of, questions_of, without_bystanders
+from app.formats.tables.linking.tree_body import body_of, positions_of
+from app.formats.tables.matrices.rectangle import Rectangle
+from app.formats.tables.matrices.repeated_sheets import RepeatedSheets
+from app.formats.tables.model.choices import listed, several
+from app.formats.tables.model.matrix_type import MatrixType
+from app.formats.tables.model.standing import Standing
+from app.formats.tables.model.table import Table
+from app.formats.tables.sheets.grid import Grid
+from app.formats.tables.sheets.sheet import Sheet, areas_of
 from app.report import Report
 from app.schemas.options import LayoutOptions, MatrixOptions, WeightsKind
 from app.settings import Settings
@@ -31,16 +32,21 @@ class TableReader:
         self._sheets, self._limits, self._report = sheets, limits, report
 
     def _contents(self, options: LayoutOptions) -> Contents:
-        nature, forms = Nature.of(options.scale), Forms()
-        pages = [Page(s, nature, options.layout, self._limits).search(forms) for s in self._sheets]
+        matrix_type, repeated = MatrixType.of(options.scale), RepeatedSheets()
+        pages = [
+            Page(s, matrix_type, options.layout, self._limits).search(repeated)
+            for s in self._sheets
+        ]
         return Contents(pages, areas_of(options.range), self._limits)
 
-    def _lone_matrix(self, nature: Nature) -> Numbers | None:
-        return matrix_of_columns(self._sheets[0], nature) or read_regular(self._sheets[0], nature)
+    def _lone_matrix(self, matrix_type: MatrixType) -> Numbers | None:
+        return matrix_of_columns(self._sheets[0], matrix_type) or read_regular(
+            self._sheets[0], matrix_type
+        )
 
     def judgements(self, options: MatrixOptions) -> Document:
         may_be_matrix = options.layout != "pairs" and not (options.question or options.range)
-        if may_be_matrix and (matrix := self._lone_matrix(Nature.of(options.scale))):
+        if may_be_matrix and (matrix := self._lone_matrix(MatrixType.of(options.scale))):
             return {"matrix": matrix}
         contents = self._contents(options)
         contents.require_any()
@@ -71,7 +77,7 @@ class TableReader:
     def judges(self, options: MatrixOptions) -> Document:
         contents = self._contents(options)
         contents.require_any()
-        questions = questions_of(contents.tables, contents.kinds)
+        questions = questions_of(contents.tables, contents.item_sets)
         chosen = _chosen(questions, contents, options.question)
         document = judges_of(without_bystanders([chosen], self._report)[0], self._report)
         contents.warn_left_out(self._report)
@@ -121,15 +127,15 @@ class TableReader:
 
     def symmetric(self, kind: WeightsKind | None) -> Numbers:
         """Read W, its diagonal, samples or confidences. With no `kind`, the shape decides."""
-        if kind in {None, "matrix"} and (matrix := self._lone_matrix(Nature.SYMMETRIC)):
+        if kind in {None, "matrix"} and (matrix := self._lone_matrix(MatrixType.SYMMETRIC)):
             return matrix
         pages = []
         for sheet in self._sheets:
-            page = Page(sheet, Nature.SYMMETRIC, "matrix", self._limits)
+            page = Page(sheet, MatrixType.SYMMETRIC, "matrix", self._limits)
             plain = _plain_table(page.grid, kind)
             if plain:
                 page.tables.append(plain)
-            pages.append(page if plain else page.search(Forms()))
+            pages.append(page if plain else page.search(RepeatedSheets()))
         contents = Contents(pages, [], self._limits)
         contents.require_any()
         tables = contents.tables[:1] if _are_all_equal(contents.tables) else contents.tables
@@ -189,7 +195,7 @@ def _other_route(contents: Contents, count: int) -> str:
         linked = contents.linked
         is_sure = not linked.has_gaps and all(b.how == "name" for b in linked.root.branches())
         return f"They {'form' if is_sure else 'may form'} one decision, which /v1/hierarchy reads."
-    pooled = len(questions_of(contents.tables, contents.kinds))
+    pooled = len(questions_of(contents.tables, contents.item_sets))
     if pooled == 1:
         return "They compare the same items: if they are judges' answers, /v1/group pools them."
     hint = "If one compares criteria, write each criterion in the corner cell of its own table, "

@@ -12,11 +12,10 @@ import sys
 import zipfile
 from typing import Any
 
-from app.formats.in_child import number_as_text, take_job
+from app.core.child_process.child_side import parsing, take_job
+from app.formats.stored_numbers import number_as_text
 from app.formats.workbook_child import ods, xls, xlsx
 from app.formats.workbook_child.extras import Extras
-
-UNREADABLE, SPREADS = 3, 4
 
 
 def _text(value: object) -> str:
@@ -37,8 +36,7 @@ def _mended(data: bytes) -> tuple[bytes, dict[str, Extras]]:
     return patched.getvalue(), extras
 
 
-def _sheet(source: Any, extras: Extras) -> dict[str, object]:
-    rows = source.to_python(skip_empty_area=False)
+def _sheet(name: str, rows: list[list[Any]], merged: Any, extras: Extras) -> dict[str, object]:
     for (row, column), error in extras.errors.items():
         rows += [[] for _ in range(len(rows), row + 1)]
         rows[row] += [""] * (column + 1 - len(rows[row]))
@@ -48,9 +46,9 @@ def _sheet(source: Any, extras: Extras) -> dict[str, object]:
         [value if value == "" else _text(value) for value in row] for row in rows
     )
     return {
-        "name": source.name,
+        "name": name,
         "text": table.getvalue(),
-        "merged": extras.merged or [(*a, *b) for a, b in source.merged_cell_ranges or ()],
+        "merged": extras.merged or [(*a, *b) for a, b in merged or ()],
         "hidden_rows": extras.hidden_rows,
         "hidden_columns": extras.hidden_columns,
     }
@@ -59,27 +57,29 @@ def _sheet(source: Any, extras: Extras) -> dict[str, object]:
 def _convert(data: bytes, wanted: str) -> dict[str, object]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+    def spreads_too_far(error: BaseException) -> bool:
+        return "limit exceeded" in str(error) or ods.repeats_too_far(data)
+
     is_archive = data.startswith(b"PK")
-    data, extras = _mended(data) if is_archive else (data, {})
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    with parsing(spreads_too_far):
+        mended, extras = _mended(data) if is_archive else (data, {})
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(mended))
     found = extras if is_archive else xls.extras(data)
     names = [s.name for s in workbook.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
     alike = [name for name in names if name.strip().casefold() == wanted.strip().casefold()]
     hidden = [s.name for s in workbook.sheets_metadata if s.visible != SheetVisibleEnum.Visible]
     shown = [name for name in names if name not in hidden]
-    sheets = [
-        _sheet(workbook.get_sheet_by_name(name), (found or {}).get(name, Extras()))
-        for name in ([wanted] if wanted in names else alike if wanted else shown)
-    ]
+    sheets = []
+    for name in [wanted] if wanted in names else alike if wanted else shown:
+        with parsing(spreads_too_far):
+            source = workbook.get_sheet_by_name(name)
+            rows, merged = source.to_python(skip_empty_area=False), source.merged_cell_ranges
+        sheets.append(_sheet(name, rows, merged, (found or {}).get(name, Extras())))
     return {"names": names, "hidden": hidden, "sheets": sheets, "checked": found is not None}
 
 
 def main() -> None:
+    import python_calamine  # noqa: F401  # loaded before the limit on memory is set
+
     job = take_job()
-    data = sys.stdin.buffer.read()
-    try:
-        result = _convert(data, job["sheet"])
-    except BaseException as error:  # a panic in the reader is no Exception
-        spreads = isinstance(error, MemoryError) or "limit exceeded" in str(error)
-        sys.exit(SPREADS if spreads or ods.repeats_too_far(data) else UNREADABLE)
-    sys.stdout.write(json.dumps(result))
+    sys.stdout.write(json.dumps(_convert(sys.stdin.buffer.read(), job["sheet"])))

@@ -1,4 +1,4 @@
-"""The errors, merged cells and hidden lines of an ODS workbook."""
+"""The errors, uncomputed formulas, merged cells and hidden lines of an ODS workbook."""
 
 import io
 import math
@@ -8,7 +8,10 @@ import zipfile
 from app.formats.workbook_child.extras import Extras
 
 _MOST_CELLS = 10**8  # the reader's own limit
-_HAS_EXTRAS = re.compile(rb'-spanned="|visibility="(?:collapse|filter)')
+_VALUES = {f"office:{kind}value" for kind in ("", "string-", "boolean-", "date-", "time-")}
+_HAS_EXTRAS = re.compile(
+    rb'-spanned="|visibility="(?:collapse|filter)|table:formula="[^"]*+"[^>]*+>(?!\s*<text:)'
+)
 # LibreOffice gives an error an empty value, which the reader prefers to the error's text.
 _EMPTY_VALUE = b' office:string-value=""'
 
@@ -32,6 +35,11 @@ def repeats_too_far(data: bytes) -> bool:
     return math.prod(max(map(int, found), default=1) for found in counts) > _MOST_CELLS
 
 
+def _as_typed(formula: str) -> str:
+    """Write of:=1/[.C2] as =1/C2."""
+    return "=" + re.sub(r"\[\.|]", "", formula.partition("=")[2] or formula)
+
+
 class _Walk:
     """Counts rows and columns, since a cell does not say where it stands."""
 
@@ -39,6 +47,8 @@ class _Walk:
         self._sheets: dict[str, Extras] = {}
         self._extras = Extras()
         self._row = self._next_row = self._column = 0
+        self._formula: tuple[int, int] | None = None
+        """The cell that has just begun, if it has a formula and no value."""
 
     def over(self, xml: bytes) -> dict[str, Extras]:
         from xml.parsers import expat
@@ -53,7 +63,10 @@ class _Walk:
             return int(attributes.get(f"table:number-{name}", 1))
 
         is_hidden = attributes.get("table:visibility") in {"collapse", "filter"}
-        if tag == "table:table":
+        formula, self._formula = self._formula, None
+        if tag == "text:p" and formula:  # the formula has a value after all, which is text
+            del self._extras.errors[formula]
+        elif tag == "table:table":
             self._sheets[attributes.get("table:name", "")] = self._extras = Extras()
             self._next_row = self._column = 0
         elif tag == "table:table-row":
@@ -66,6 +79,9 @@ class _Walk:
             self._column += count("columns-repeated")
             if is_hidden:
                 self._extras.hidden_columns.append((column, self._column - 1))
+            if "table:formula" in attributes and _VALUES.isdisjoint(attributes):
+                self._formula = row, column
+                self._extras.errors[row, column] = _as_typed(attributes["table:formula"])
             height, width = count("rows-spanned"), count("columns-spanned")
             if height * width > 1:
                 self._extras.merged.append((row, column, row + height - 1, column + width - 1))

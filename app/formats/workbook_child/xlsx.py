@@ -5,19 +5,19 @@ Each pattern allows a namespace prefix, as in <x:c>, which the Open XML SDK writ
 
 import re
 
-from app.formats.workbook_child.extras import Extras
+from app.formats.workbook_child.extras import NEVER_ZERO, Extras
 
 _P = rb"(?:\w++:)?"
 _CELL = re.compile(rb"<(%b)c(\s[^>]*+)?(?<!/)>((?:[^<]++|<(?!/?%bc[\s>]))*+)</\1c>" % (_P, _P))
 _FORMULA = re.compile(rb"<%bf\b[^>]*+>([^<]*+)" % _P)
 _VALUE = re.compile(rb"<%b(?:v|is)(?:\s[^>]*+)?(?<!/)>([^<]*+)" % _P)
+_HAS_VALUE = re.compile(rb"<%bv\b" % _P)
 _TYPE = re.compile(rb"""\st=["'](\w*)["']""")
 _SUSPECTS = (
     re.compile(rb"""t=["']e["']"""),
     re.compile(rb"f(?:(?<=[</:]f)>|(?<=[<:]f)\s[^>]*+(?<=/)>)(?![^<]|<%bv>(?!0<)[^<])" % _P),
 )
 _RECALCULATES = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
-_NEVER_ZERO = re.compile(rb"\s*[1-9][\d.]*\s*/\s*[$\w.]+\s*")
 _HIDDEN = re.compile(rb"""hidden=["'](?:1|true)""")
 _LINE = re.compile(rb"<%b(row|col)\b([^>]*+)>" % _P)
 _ATTRIBUTE = re.compile(rb"""\s(\w++)=["'](\d{1,9})["']""")
@@ -44,11 +44,13 @@ def _as_text(cell: re.Match[bytes], *, zeros_are_stale: bool) -> bytes:
     prefix, attributes, content = cell[1], cell[2] or b"", cell[3]
     kind = declared[1] if (declared := _TYPE.search(attributes)) else b"n"
     formula = _FORMULA.search(content)
+    if kind == b"str" and not _HAS_VALUE.search(content):  # it declares text, and stores none
+        kind = b"n"
     if kind != b"e" and (not formula or kind != b"n"):
         return cell[0]
     text = stored[1] if (stored := _VALUE.search(content)) else b""
     if formula and kind == b"n":
-        is_stale = text == b"0" and (zeros_are_stale or _NEVER_ZERO.fullmatch(formula[1]))
+        is_stale = text == b"0" and (zeros_are_stale or NEVER_ZERO.fullmatch(formula[1]))
         if text and not is_stale:
             return cell[0]
         text = b"=" + (formula[1].removeprefix(b"=") or b"?")

@@ -3,7 +3,7 @@
 import { byId, fill, on, setText } from "./dom.js";
 import { importFiles, resumeImport } from "./files/importer.js";
 import { openLink, showKeeping } from "./files/keeping.js";
-import { showPlacings } from "./files/placings.js";
+import { showPlacings } from "./files/table-list.js";
 import { onTable } from "./files/sources.js";
 import { showEditor } from "./input/editor.js";
 import { grid } from "./input/grid.js";

@@ -10,7 +10,7 @@ import {
   unused,
   withItems,
 } from "../model/node.js";
-import { withSource } from "../model/placing.js";
+import { withSource } from "../model/table-positions.js";
 import { aligned, nodeAt, walk, withNode } from "../model/tree.js";
 
 const MOST_OFFERED = 12;

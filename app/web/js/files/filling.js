@@ -1,7 +1,7 @@
 // Puts one table, or a pasted column of values, into the decision at hand.
 
 import { hasSameItems, isUntouched, judgeIn, withItems, withJudge } from "../model/node.js";
-import { withSource } from "../model/placing.js";
+import { withSource } from "../model/table-positions.js";
 import { areTwins, leavesOf, nodeAt, walk, withLabel, withNode } from "../model/tree.js";
 import { ratioOf } from "../numbers.js";
 import { isDecision, shownNode } from "../shown.js";

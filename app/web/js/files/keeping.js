@@ -4,7 +4,7 @@ import { byId, copy, el, fill, notice, on } from "../dom.js";
 import { jsonText, savedBody } from "../model/body.js";
 import { isBlank } from "../model/cells.js";
 import { isPanel } from "../model/node.js";
-import { isGuess, tablesOf } from "../model/placing.js";
+import { isGuess, tablesOf } from "../model/table-positions.js";
 import { walk } from "../model/tree.js";
 import { bestFirst } from "../results/bars.js";
 import { cautionOf, splitOf, splitTable } from "../results/decision.js";

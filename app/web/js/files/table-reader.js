@@ -4,7 +4,7 @@ import { ask, post, Problem } from "../api.js";
 import { fromBody } from "../model/from-body.js";
 import { gapsOf } from "../model/gaps.js";
 import { hasChildren, MOST_ITEMS, MOST_JUDGES } from "../model/node.js";
-import { isGuess } from "../model/placing.js";
+import { isGuess } from "../model/table-positions.js";
 import { judgesOf } from "../model/tree.js";
 import { count } from "../numbers.js";
 import { plain, plural, warningsOf } from "../wording.js";

@@ -24,12 +24,12 @@ export function showCurl() {
   const isFile = body instanceof Blob;
   const lines = [
     `curl ${quote(urlOf(request))}`,
-    apiKey() && '-H "Authorization: Bearer $ORTHOPC_API_KEY"',
+    apiKey() && '-H "Authorization: Bearer $BEARER_TOKEN"',
     `-H ${quote(`Content-Type: ${typeOf(request)}`)}`,
     `--data-binary ${quote(isFile ? `@./${body.name ?? PASTED}` : body)}`,
   ];
   const notes = [
-    apiKey() && "Set ORTHOPC_API_KEY to your key first.",
+    apiKey() && "Set BEARER_TOKEN to your key first.",
     isFile && (body.name ? "Run it in the file's folder." : `Save what you pasted as ${PASTED}.`),
   ];
   setText("curl", lines.filter(Boolean).join(" \\\n  "));

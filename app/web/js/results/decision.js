@@ -2,7 +2,7 @@
 
 import { byId, el, figures, fill, items } from "../dom.js";
 import { gapsOf } from "../model/gaps.js";
-import { isGuess, tablesOf } from "../model/placing.js";
+import { isGuess, tablesOf } from "../model/table-positions.js";
 import { hasCriteriaAlone, walk } from "../model/tree.js";
 import { chance, percent } from "../numbers.js";
 import { isDecision } from "../shown.js";

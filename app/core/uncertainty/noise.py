@@ -1,0 +1,93 @@
+"""The noise of one set of judgements, from their scatter or as the request stated it.
+
+A matrix and a long list are measured alike: as a regression in which each comparison is one
+observation. Norms count each pair twice, as the two triangles of a matrix do.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.core.arrays import Floats, peak
+from app.core.judgements import Judgements, spare_pairs
+from app.core.paper.completion import Completion
+from app.core.paper.projection import Projection
+from app.core.uncertainty.chances import Spread
+
+
+@dataclass(frozen=True, slots=True)
+class Noise:
+    """The scores have the covariance σ²·`shape`."""
+
+    scores: Floats
+    shape: Floats | None
+    """G⁺. It is None for a long list, which has no room for n×n numbers."""
+    misfit: float
+    """The root of the weighted sum of squared residuals, so that σ̂ = misfit/√freedom."""
+    freedom: int
+    """How many comparisons there are beyond the n − 1 that the scores need."""
+    stated: float | None
+    """The σ that the request states, on the scale of `shape`."""
+
+    @property
+    def scale(self) -> float | None:
+        """σ as stated, or else as estimated. It is None if no comparison checks another."""
+        if self.stated is not None:
+            return self.stated
+        return self.misfit / math.sqrt(self.freedom) if self.freedom else None
+
+    @property
+    def scale_freedom(self) -> float:
+        """The degrees of freedom behind `scale`. A stated σ counts as exact."""
+        return self.freedom if self.stated is None else math.inf
+
+    @property
+    def spread(self) -> Spread | None:
+        if self.scale is None or self.shape is None:
+            return None
+        return Spread(self.scores, self.shape, self.scale, self.scale_freedom)
+
+    @property
+    def reduced_chi_square(self) -> float | None:
+        if self.stated is None or not self.freedom:
+            return None
+        ratio = self.misfit / self.stated
+        return ratio * ratio / self.freedom
+
+
+def noise_of(projection: Projection, shape: Floats | None = None) -> Noise | None:
+    """Return the noise of a matrix. With missing pairs under a full W it has no formula."""
+    model = projection.model
+    if isinstance(model, Completion):
+        return None
+    shape = model.normal_inverse() if shape is None else shape
+    misfit = model.norm(projection.residual)[0]
+    return measured_noise(projection.judgements, projection.scores, misfit, model.unit, shape)
+
+
+def measured_noise(
+    judgements: Judgements, scores: Floats, misfit: float, unit: float, shape: Floats | None
+) -> Noise:
+    """Return the noise of a fit whose ‖B_h‖ is `misfit`, under weights divided by `unit`².
+
+    B holds only the mean of a repeated pair. So where pairs repeat, the misfit is measured again
+    over the single observations.
+    """
+    freedom = spare_pairs(judgements)
+    if (rows := judgements.rows) is not None:
+        misfit = norm_of_pairs(rows.residuals(scores) * (np.sqrt(rows.weights) / unit))
+        freedom = len(rows.logs) - judgements.n + 1
+    stated = math.sqrt(2) / unit if judgements.has_sigmas else None
+    return Noise(scores, shape, misfit, freedom, stated)
+
+
+def norm_of_pairs(values: Floats) -> float:
+    """Return the norm of the matrix that has these values in both of its triangles."""
+    size = peak(values) or 1.0
+    return size * math.sqrt(2 * np.square(values / size).sum())
+
+
+def share_of_misfit(misfit: float, whole: float) -> float:
+    """Return Barzilai's relative error, ‖B_h‖²/‖B‖², from the two norms."""
+    return (misfit / whole) ** 2 if whole else 0.0

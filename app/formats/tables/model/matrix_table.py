@@ -1,0 +1,212 @@
+"""Reads a square table that was found: judgements, W or confidences."""
+
+import re
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from app import cells
+from app.cells import Kind
+from app.core.arrays import Floats
+from app.document import Numbers
+from app.errors import Place, RefusalError, listing, refuse
+from app.formats.tables.language.headings import is_summary
+from app.formats.tables.model.matrix_type import MatrixType
+from app.formats.tables.model.outline import COLUMNS, ROWS, Outline, Tally
+from app.formats.tables.model.standing import Standing
+from app.formats.tables.sheets.grid import Grid
+from app.report import Report
+from app.schemas.items import loosely
+
+# With @ for the cell opposite; a guard against a blank may stand around it.
+_MIRRORS = {MatrixType.RATIOS: r"1/@|@\^\(?-1\)?|POWER\(@[,;]-1\)", MatrixType.LOGARITHMS: "-@"}
+_GUARD = r'(?:IF\((?:@(?:=|<>|>)(?:""|0)|IS\w+\(@\))[,;](?:(?:""|0)[,;])?|IFERROR\(|ROUND\(|\()*'
+_MOST_FORMULAS = 100_000
+
+
+@dataclass(eq=False)
+class MatrixTable:
+    outline: Outline
+    matrix_type: MatrixType
+    has_same_labels: bool
+    pairs: Tally = field(default_factory=Tally)
+    standing: Standing = Standing.DOUBTFUL
+    core: "MatrixTable | None" = None
+    """The square that was found first, where the whole is not square."""
+
+    @cached_property
+    def place(self) -> Place:
+        """The cells of the matrix with its labels: the `range` that reads it alone."""
+        return self.outline.grid.span(*self.outline.bounds)
+
+    @property
+    def is_unmistakable(self) -> bool:
+        """Whether it is a matrix even under headings that would do for a list or a survey."""
+        is_telling = self.pairs.telling > 1 or self.pairs.one_sided > 2
+        is_flawless = self.outline.is_square and not self.pairs.clashing and is_telling
+        return self.standing > Standing.DOUBTFUL and (self.has_same_labels or is_flawless)
+
+    @property
+    def could_be_one(self) -> bool:
+        """Whether a block in doubt is more like a faulty matrix than like any other table."""
+        is_near_square = abs(len(self.outline.rows) - len(self.outline.columns)) <= 1
+        return (
+            is_near_square
+            and self.outline.size > 1
+            and self.pairs.is_mostly_sound
+            and self.pairs.given > 0
+        )
+
+    @property
+    def has_corner(self) -> bool:
+        stub, header = self.outline.edges
+        return (
+            stub is not None and header is not None and bool(self.outline.grid.kinds[header, stub])
+        )
+
+    @cached_property
+    def values(self) -> Floats:
+        return self.outline.grid.values[np.array(self.ordered_rows)[:, None], self.outline.columns]
+
+    @cached_property
+    def names(self) -> tuple[list[str], list[str]]:
+        """Those of the rows and of the columns; empty for a side that has none."""
+        return self.outline.names(ROWS), self.outline.names(COLUMNS)
+
+    @cached_property
+    def _row_order(self) -> list[int] | None:
+        """The row for each column, where both sides have the same labels."""
+        stub, header = self.names
+        for fold in list, loosely:
+            rows, columns = fold(stub), fold(header)
+            if rows == columns:
+                return list(range(len(self.outline.rows)))
+            if set(rows) == set(columns) and len(set(rows)) == len(rows) == len(columns):
+                row_of = {label: row for row, label in enumerate(rows)}
+                return [row_of[label] for label in columns]
+        return None
+
+    @property
+    def ordered_rows(self) -> list[int]:
+        rows = self.outline.rows
+        return rows if self._row_order is None else [rows[at] for at in self._row_order]
+
+    @cached_property
+    def labels(self) -> list[str] | None:
+        stub, header = self.names
+        if not stub and self._header_runs_on and self.outline.grid.sheet.is_spaced:
+            return None  # the words of a title
+        if self._row_order is not None:
+            return header or None
+        usable = [names for names in (stub, header) if all(names) and len(set(names)) == len(names)]
+        worded = [names for names in usable if not all(map(str.isdigit, names))]
+        return next(filter(None, [*worded, *usable, stub, header]))
+
+    @cached_property
+    def _header_runs_on(self) -> bool:
+        """Whether there are more labels than columns, so that they may not be these columns'."""
+        outline, grid = self.outline, self.outline.grid
+        beyond = outline.columns[-1] + 1
+        if beyond == len(grid.columns) or grid.is_apart(COLUMNS, outline.columns, beyond):
+            return False
+        extra = outline.name(COLUMNS, beyond)
+        return bool(extra) and not (is_summary(extra) or grid.kinds[outline.rows, beyond].any())
+
+    def read(self, report: Report) -> Numbers:
+        outline, grid = self.outline, self.outline.grid
+        if not outline.is_square:
+            raise self._not_square(f"{len(outline.rows)} by {len(outline.columns)}")
+        self._check_labels(report)
+        top, left, bottom, right = outline.bounds
+        grid.sheet.warn_hidden(grid.rows[top : bottom + 1], grid.columns[left : right + 1], report)
+        numbers = self._numbers(grid)
+        if (grid.kinds[outline.cells] == Kind.AMBIGUOUS).any():
+            numbers = self._settled_by_mirror() or numbers
+        return replace(numbers, labels=self.labels)
+
+    def _numbers(self, grid: Grid) -> Numbers:
+        rows, columns = self.ordered_rows, self.outline.columns
+        numbers = grid.numbers(rows, columns, square=True)
+        faulty = np.isinf(numbers.values)
+        if faulty.any() and np.count_nonzero(faulty := faulty & ~faulty.T) <= _MOST_FORMULAS:
+            for i, j in np.argwhere(faulty).tolist():
+                opposite = grid.place(rows[j], columns[i]).cell or ""
+                if self._only_mirrors(grid.text(rows[i], columns[j]), opposite):
+                    numbers.values[i, j] = np.nan
+        return numbers
+
+    def _only_mirrors(self, text: str, opposite: str) -> bool:
+        """Tell a formula without a value, such as =1/C2, that says no more than its pair does."""
+        if not text.startswith("=") or len(text) > 100:
+            return False
+        formula = re.sub(r"[\s$]", "", text[1:].upper()).replace(opposite, "@")
+        mirror = _MIRRORS.get(self.matrix_type, "@")
+        return bool(re.fullmatch(rf'\+?{_GUARD}(?:{mirror})(?:[,;](?:""|\d)|\))*', formula))
+
+    def _not_square(self, shape: str) -> RefusalError:
+        outline, grid = self.outline, self.outline.grid
+        cure = "Add what is missing, or pick the matrix with `range`."
+        ids = grid.values[outline.cells][:, :2]
+        if "\n" not in grid.sheet.text.strip():
+            cure = "The file has one line: with curl, use --data-binary, since -d drops line ends."
+        elif (
+            self.matrix_type is not MatrixType.SYMMETRIC
+            and len(outline.columns) == 3
+            and not (ids % 1).any()
+        ):
+            cure += " For one comparison a line, add the header a,b,value or layout=pairs."
+        return refuse(
+            "not_square", self.place, f"The table in {self.place} is {shape}, not square. {cure}"
+        )
+
+    def _check_labels(self, report: Report) -> None:
+        (stub, header), labels = self.names, self.labels or []
+        if header and not stub and labels and self._header_runs_on:
+            raise self._not_square(f"{len(self.outline.rows)} rows under more labels than that")
+        if not (stub and header):
+            if labels and all(map(str.isdigit, labels)):
+                detail = f"The numbers {listing(labels)} along the edge of {self.place} were"
+                report.warn("assumed_labels", f"{detail} read as labels.")
+            return
+        if self._row_order is not None:
+            return
+        rows, columns = loosely(stub), loosely(header)
+        shared = set(rows) & set(columns)
+        # On a worksheet a narrow column's label is often cut short. In a text file it is a slip.
+        in_step = all(a == b for a, b in zip(rows, columns, strict=True) if {a, b} & shared)
+        if shared and not (in_step and self.outline.grid.sheet.name and self.pairs.is_mostly_sound):
+            raise self._label_mismatch(columns, rows)
+        report.warn(
+            "assumed_labels",
+            f"The rows and columns of {self.place} have different names. They were taken to be "
+            f"in the same order, and named {listing(labels)}.",
+        )
+
+    def _label_mismatch(self, columns: list[str], rows: list[str]) -> RefusalError:
+        outline, (stub, header), heads = self.outline, self.names, set(columns)
+        odd = next((at for at, label in enumerate(rows) if label not in heads), None)
+        if odd is None:
+            odd = next((at for at, label in enumerate(rows) if label in rows[:at]), 0)
+        place = outline.grid.place(outline.rows[odd], outline.edges[ROWS] or 0)
+        lone = heads - set(rows)
+        unmatched = [text for text, key in zip(header, columns, strict=True) if key in lone]
+        return refuse(
+            "label_mismatch",
+            place,
+            f"The row {listing([stub[odd]])} in {place} has no column of its own"
+            + (f", and the column {listing(unmatched)} has no row" if unmatched else "")
+            + ". Give rows and columns the same distinct labels.",
+        )
+
+    def _settled_by_mirror(self) -> Numbers | None:
+        """Read `1,000` both ways, and keep the reading if only one gives a sound matrix."""
+        sound = []
+        for notation in cells.POINT, cells.COMMA:
+            numbers = self._numbers(self.outline.grid.read_as(notation))
+            values = numbers.values
+            facing = np.isfinite(values) & (values != 0)
+            facing &= facing.T
+            if self.matrix_type.mirrors(values[facing], values.T[facing]).all():
+                sound.append(numbers)
+        return sound[0] if len(sound) == 1 else None

@@ -1,0 +1,113 @@
+"""The rows and columns that a matrix takes up on a grid."""
+
+from dataclasses import dataclass, field
+
+from app.cells import Kind
+from app.formats.tables.model.matrix_type import MatrixType
+from app.formats.tables.sheets.grid import Grid
+
+ROWS, COLUMNS = 0, 1
+SAMPLE = 12
+"""An outline is judged by so many of its lines, so that finding it costs no more than its side."""
+
+
+@dataclass(slots=True)
+class Tally:
+    """How the pairs around a diagonal face each other."""
+
+    mirrored: int = 0
+    telling: int = 0
+    """Those of the mirrored that are no ties, and so unlikely by chance."""
+    one_sided: int = 0
+    clashing: int = 0
+
+    @property
+    def is_mostly_sound(self) -> bool:
+        return self.clashing <= self.mirrored + self.one_sided
+
+    @property
+    def given(self) -> int:
+        return self.mirrored + self.one_sided + self.clashing
+
+    def add(
+        self, grid: Grid, matrix_type: MatrixType, own: tuple[int, int], other: tuple[int, int]
+    ) -> None:
+        """Count the pair of two items, each given by its cell on the diagonal."""
+        here, there = (own[0], other[1]), (other[0], own[1])
+        one, two = grid.values.item(here), grid.values.item(there)
+        if matrix_type.is_given(one) and matrix_type.is_given(two):
+            if matrix_type.mirrors(one, two):
+                self.mirrored += 1
+                self.telling += one != two or (matrix_type is MatrixType.SYMMETRIC and one != 0)
+            else:
+                self.clashing += 1
+        elif Kind.TEXT in (grid.kinds.item(here), grid.kinds.item(there)):
+            self.clashing += 1
+        elif matrix_type.is_given(one) or matrix_type.is_given(two):
+            self.one_sided += 1
+
+
+@dataclass(slots=True, eq=False)
+class Outline:
+    """Lines are lists and not ranges, since merged cells leave gaps between them."""
+
+    grid: Grid
+    lines: tuple[list[int], list[int]]
+    edges: list[int | None] = field(default_factory=lambda: [None, None])
+    """The column with the rows' labels, and the row with the columns'."""
+    shift: int = 0
+    """1 where the header stands one cell too far left, since R writes no corner cell."""
+    shared: int = 0
+    """How many labels head both a row and a column."""
+    is_padded: bool = False
+    """Whether unused items were dropped from its end."""
+
+    @property
+    def rows(self) -> list[int]:
+        return self.lines[ROWS]
+
+    @property
+    def columns(self) -> list[int]:
+        return self.lines[COLUMNS]
+
+    @property
+    def size(self) -> int:
+        return min(map(len, self.lines))
+
+    @property
+    def is_square(self) -> bool:
+        return len(self.rows) == len(self.columns)
+
+    @property
+    def cells(self) -> tuple[slice, slice]:
+        return slice(self.rows[0], self.rows[-1] + 1), slice(self.columns[0], self.columns[-1] + 1)
+
+    @property
+    def bounds(self) -> tuple[int, int, int, int]:
+        """Top, left, bottom and right, with the labels."""
+        stub, header = self.edges
+        rows = self.rows[0], self.rows[-1], self.rows[0] if header is None else header
+        columns = self.columns[0], self.columns[-1], self.columns[0] if stub is None else stub
+        return min(rows), min(columns), max(rows), max(columns)
+
+    def name(self, axis: int, line: int) -> str:
+        """Return the label of a row or a column, which may lie beyond the outline."""
+        edge = self.edges[axis]
+        if edge is None:
+            return ""
+        return (
+            self.grid.text(line, edge) if axis == ROWS else self.grid.text(edge, line - self.shift)
+        )
+
+    def names(self, axis: int) -> list[str]:
+        if self.edges[axis] is None:
+            return []
+        return [self.name(axis, line) for line in self.lines[axis]]
+
+
+def tally_of(grid: Grid, matrix_type: MatrixType, diagonal: list[tuple[int, int]]) -> Tally:
+    tally = Tally()
+    for at, own in enumerate(diagonal[:SAMPLE]):
+        for other in diagonal[:at]:
+            tally.add(grid, matrix_type, own, other)
+    return tally
