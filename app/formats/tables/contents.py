@@ -21,7 +21,11 @@ from app.settings import Settings
 
 
 class Contents:
-    """The tables of a file that are most to be believed, each once."""
+    """The tables of a file that count: those of the highest `Standing`, each only once.
+
+    Copies and matrices computed from another are left out. If the file has nothing better than
+    blank forms or doubtful numbers, only the largest table is kept.
+    """
 
     def __init__(self, pages: list[Page], areas: list[Area], limits: Settings) -> None:
         self.pages, self._limits = pages, limits
@@ -54,7 +58,13 @@ class Contents:
 
     @cached_property
     def linked(self) -> Linked:
-        """The tree. If it has gaps that the supposed copies fill exactly, they were none."""
+        """The tables linked into a tree. This may put supposed copies back into `tables`.
+
+        Two criteria can have equal matrices, so that one was mistaken for a copy. If the tree has
+        gaps, it is linked again with the copies, other than the root's. That tree is taken if it
+        has no gaps, each table has a branch to itself, and all below the root compare the same
+        items.
+        """
         linked = link(self.tables, self.item_sets, self.names, self._limits)
         if linked.has_gaps and len(self.tables) < len(self.item_sets):
             copies = {copy for table in linked.root.tables for copy in table.copies}
@@ -75,10 +85,14 @@ class Contents:
 
     @property
     def lacks_links(self) -> bool:
+        """Whether tables were left unplaced although the tree has gaps that they might fill."""
         return bool(self.linked.unplaced) and self.linked.has_gaps
 
     def require_any(self) -> None:
-        """Refuse a file with no table. A lone number is a matrix only if it is all there is."""
+        """Refuse a file that has no table, or whose judgements are in an unsupported form.
+
+        A lone number counts as a 1×1 matrix only if the file holds nothing else but its labels.
+        """
         if self.standing is Standing.UNSUPPORTED:
             self.tables[0].read(Report())
         matrix = self.tables[0].matrix if len(self.tables) == 1 else None
@@ -96,6 +110,7 @@ class Contents:
             )
 
     def first_number_outside(self) -> object:
+        """Return the place of the first number that is in none of the tables that count, if any."""
         on_sheet = defaultdict(list)
         for table in self.tables:
             on_sheet[table.place.sheet].append(table)
@@ -103,6 +118,7 @@ class Contents:
         return next(filter(None, places), None)
 
     def warn_left_out(self, report: Report) -> None:
+        """Give at most one warning, about the most notable kind of content that was left out."""
         lesser = [t for t in self.everything if Standing.DOUBTFUL < t.standing < self.standing]
         if self._derived:
             report.warn(
@@ -129,7 +145,11 @@ class Contents:
 
 
 def _with_like_lists(sure: list[Table], found: list[Table]) -> list[Table]:
-    """Add the lists without a known header that compare the same items on a sheet of their own."""
+    """Return the sure tables, and the lists without a known header that belong with them.
+
+    Such a list could be any data. It counts if it is on a sheet with no sure table and compares
+    only items that the sure tables have, as a judge's list with its header left off would.
+    """
     if all(table.standing is not Standing.LIKELY for table in found):
         return sure
     sheets = {table.place.sheet for table in sure}

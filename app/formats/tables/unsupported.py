@@ -1,4 +1,4 @@
-"""Names the files that hold judgements in a form that is not read, and says what to send."""
+"""Recognises judgements in a form that is not read, so that the refusal can say what to send."""
 
 import re
 from collections import Counter
@@ -14,8 +14,8 @@ from app.formats.tables.model.table import Table
 from app.formats.tables.sheets.grid import Grid
 from app.formats.tables.sheets.sheet import Sheet
 
-_HEAD = 1 << 14
-_MOST_CELLS = 10**6
+_HEAD = 1 << 14  # how many characters from the start are searched for another format
+_MOST_CELLS = 10**6  # larger grids are not searched, to bound the time
 _SEND = "Send its matrices as CSV, or its tree as the JSON of /v1/hierarchy."
 _MODELS = {
     "XML or HTML, such as another tool's model or a saved web page": re.compile(
@@ -42,12 +42,17 @@ _TICKS = (
 
 
 def _named(place: Place, what: str, code: Code = "invalid_request") -> Table:
+    """Return a stand-in table that, when read, refuses the file and says `what` it holds."""
     where = f"{place} holds" if ":" in (place.cell or "") else "The file holds"
     return Table.refused(place, Standing.UNSUPPORTED, refuse(code, place, f"{where} {what}"))
 
 
 def other_format(sheet: Sheet) -> Table | None:
-    """Tell text that is no table by its syntax."""
+    """Recognise by its syntax text that is no table, such as YAML, XML, PDF or source code.
+
+    Fuzzy triples written in one cell each are recognised too, by (1, 1, 1) occurring at least
+    twice, as it does on their diagonal. Only that check applies to a workbook's sheets.
+    """
     head, place = sheet.text[:_HEAD], sheet.place(0, 0)
     if _HAS_ONES.search(head) and sum(map(bool, map(_ONES.fullmatch, _TRIPLE.findall(head)))) > 1:
         return _named(place, _FUZZY)
@@ -70,6 +75,7 @@ def other_format(sheet: Sheet) -> Table | None:
 
 
 def fuzzy_table(grid: Grid, cells: Mask) -> Table | None:
+    """Return a table that refuses the cells marked by `fuzzy_cells`, if there are any."""
     if not cells.any():
         return None
     rows, columns = np.nonzero(cells)
@@ -77,7 +83,10 @@ def fuzzy_table(grid: Grid, cells: Mask) -> Table | None:
 
 
 def fuzzy_cells(grid: Grid) -> Mask:
-    """Mark the matrices with three cells to an entry, parts of which look like crisp ones.
+    """Mark the fuzzy matrices that give each entry three cells: low, middle and high.
+
+    Parts of them could be mistaken for ordinary (crisp) matrices. They are found by a diagonal of
+    three ones at a time, running across as in this 2×2 matrix, or down.
 
     1    1    1      2  3  4
     1/4  1/3  1/2    1  1  1
@@ -92,7 +101,8 @@ def fuzzy_cells(grid: Grid) -> Mask:
         if not starts.any():
             continue
         inside = np.isfinite(values[:-2, 1:-5]) & np.isfinite(values[1:-1, :-6])
-        starts[1:, 1:] &= ~inside  # among ties, a crisp matrix has such rows too
+        # A crisp matrix with tied items has runs of ones too, so skip starts amid other numbers.
+        starts[1:, 1:] &= ~inside
         for top, left in np.argwhere(starts)[:1000].tolist():
             if ones[top : top + 6, left : left + 6].diagonal().sum() == 6:
                 continue  # the diagonal of a crisp matrix
@@ -105,13 +115,20 @@ def fuzzy_cells(grid: Grid) -> Mask:
 
 
 def _is_fuzzy(triples: Floats) -> bool:
+    """Tell whether at least n of the n×n triples rise and face their reversed reciprocal.
+
+    For example, (2, 3, 4) rises, and faces (1/4, 1/3, 1/2).
+    """
     rising = (np.diff(triples) >= 0).all(axis=2) & (triples[..., 0] < triples[..., 2])
     mirrored = MatrixType.RATIOS.mirrors(triples, triples.transpose(1, 0, 2)[..., ::-1]).all(axis=2)
     return bool((rising & mirrored).sum() >= len(triples))
 
 
 def tick_form(grid: Grid) -> Table | None:
-    """Find lines with two items far apart, and a lone mark or the whole scale between them.
+    """Recognise a questionnaire in which answers are ticked on a scale between two items.
+
+    It has at least two lines with their items in the same two columns, more than five apart.
+    Between the items stands either a single mark or the whole scale:
 
     Rent  .  .  x  .  .  Light          Rent  9  7  5  3  1  3  5  7  9  Light
     """
@@ -137,7 +154,8 @@ def tick_form(grid: Grid) -> Table | None:
                 lines[row] = left, right
     (left, right), count = next(iter(Counter(lines.values()).most_common(1)), ((0, 0), 0))
     rows = [row for row, ends in lines.items() if ends == (left, right)]
-    # In a list whose columns stand far apart, the middle one never moves.
+    # An ordinary list may have its columns far apart too. But its values stay in one column, while
+    # a form's marks move from line to line, or stand under a heading for each step of the scale.
     is_list = len({tuple(np.flatnonzero(grid.kinds[row])) for row in rows}) == 1 and (
         np.count_nonzero(grid.kinds[: rows[0], left : right + 1].any(axis=0)) <= 3
     )

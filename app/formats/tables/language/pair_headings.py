@@ -1,4 +1,9 @@
-"""Reads the two items out of a survey's headings, such as A/B, "Q1 [A vs B]" or q-a-to-b."""
+"""Reads the two items out of a survey's headings, such as A/B, "Q1 [A vs B]" or q-a-to-b.
+
+A *joint* is the word or mark between the two items. Any heading may hold a joint such as "_", so
+headings are split there only if the pairs form a *design*, in which the same items recur against
+each other: a_b, a_c and b_c do, while start_date and end_date do not.
+"""
 
 import re
 from collections import Counter, defaultdict
@@ -22,7 +27,9 @@ _JOINTS = (_WORDED_JOINT, *(re.compile(rf"\s*{re.escape(mark)}+\s*") for mark in
 _WORD = re.compile(r"[^\W_]+")
 _DIGITS = re.compile(r"\d+")
 _LONGEST_HEADING = 400
-_MOST_HEADINGS, _MOST_SPLITS, _MOST_WORDS, _MOST_FRAMES = 2000, 8, 12, 60
+# To bound the search for a design: headings in a header, joints tried in a heading, words in an
+# item, and guesses at the words around a pair.
+_MOST_HEADINGS, _MOST_SPLITS, _MOST_WORDS, _MOST_SURROUNDINGS = 2000, 8, 12, 60
 
 
 class Asked(NamedTuple):
@@ -37,7 +44,11 @@ def is_versus(heading: str) -> bool:
 
 
 def pairs_in(header: dict[int, str]) -> dict[int, Asked]:
-    """Return what each column asks, for those whose heading names a pair."""
+    """Return what each column asks, for those whose heading names a pair.
+
+    Pairs written with "vs" or a slash are tried first. Unless those share items as `is_chained`
+    asks, the first joint that gives a design is preferred.
+    """
     header = {at: text for at, text in header.items() if len(text) <= _LONGEST_HEADING}
     pairs = _plainly_paired(header)
     if is_chained(list(pairs.values())) or not 1 < len(header) <= _MOST_HEADINGS:
@@ -49,6 +60,7 @@ def pairs_in(header: dict[int, str]) -> dict[int, Asked]:
 
 
 def _plainly_paired(header: dict[int, str]) -> dict[int, Asked]:
+    """Read the headings that say "A vs B" or "A/B", alone, in brackets or after a question."""
     pairs = {}
     for column, heading in header.items():
         if "/" not in heading and not is_versus(heading):
@@ -58,7 +70,8 @@ def _plainly_paired(header: dict[int, str]) -> dict[int, Asked]:
                 pairs[column] = Asked(match[1].strip(), match[2].strip(), _context(part[1] or ""))
                 break
     pairs = _with_trailing_context(pairs)
-    # Words that open every heading, and no second item, belong to the question.
+    # Words that open every first item, such as "Compare" in "Compare A vs B", belong to the
+    # question if the pairs are chained without them.
     words = zip(*(pair.a.split(" ")[:-1] for pair in pairs.values()), strict=False)
     opening = "".join(f"{each[0]} " for each in takewhile(lambda w: len(set(w)) == 1, words))
     bare = {at: pair._replace(a=pair.a.removeprefix(opening)) for at, pair in pairs.items()}
@@ -66,10 +79,14 @@ def _plainly_paired(header: dict[int, str]) -> dict[int, Asked]:
 
 
 def _with_trailing_context(pairs: dict[int, Asked]) -> dict[int, Asked]:
-    """Take "(Cost)" out of "A vs B (Cost)", if B also stands without it or with another."""
+    """Move an ending such as "(Cost)" in "A vs B (Cost)" from the second item to the context.
+
+    The ending could also be part of the item's name. It is taken for a context if some item that
+    has it also occurs without it, or with a different ending.
+    """
     firsts = {pair.a for pair in pairs.values()}
     matches = {at: _SUFFIXED.fullmatch(pair.b) for at, pair in pairs.items()}
-    # An item that also stands first with its ending, as Bus (new) may, is called so.
+    # If "Bus (new)" is also the first item of a pair, its ending is part of its name.
     whole = {match[1] for match in matches.values() if match and match[0] in firsts}
     parts = {at: (m[1], m[2] or m[3]) for at, m in matches.items() if m and m[1] not in whole}
     bare = firsts | {pair.b for pair in pairs.values()}
@@ -83,7 +100,11 @@ def _with_trailing_context(pairs: dict[int, Asked]) -> dict[int, Asked]:
 
 
 def _with_leading_context(pairs: dict[int, Asked], joint: re.Pattern[str]) -> dict[int, Asked]:
-    """Read cost_a_b, cost_a_c and cost_b_c as pairs under cost, since they are a design too."""
+    """Read cost_a_b, cost_a_c and cost_b_c as pairs of a, b and c under the criterion cost.
+
+    They arrive here split as "cost" against "a_b". The second item is split again if it never
+    stands first in a pair, and if the inner pairs form a design of their own.
+    """
     firsts = {pair.a for pair in pairs.values()}
     inner = {
         at: Asked(ends[0], ends[1], pair.a)
@@ -95,7 +116,10 @@ def _with_leading_context(pairs: dict[int, Asked], joint: re.Pattern[str]) -> di
 
 
 def doubt_about(headings: list[str], pairs: list[Asked]) -> str:
-    """Say so if an item may be a pair under a criterion, as in cost_a_b and quality_a_b."""
+    """Return a message if a heading can be read in two ways, and otherwise "".
+
+    Given cost_a_b and quality_a_b, "a_b" may be one item, or the pair a and b under each criterion.
+    """
     firsts, seconds = {pair.a for pair in pairs}, Counter(pair.b for pair in pairs)
     for heading, (a, b, _) in zip(headings, pairs, strict=True):
         mark = heading.partition(a)[2].rpartition(b)[0]
@@ -110,6 +134,7 @@ def doubt_about(headings: list[str], pairs: list[Asked]) -> str:
 
 
 def _context(text: str) -> str:
+    """Tidy the words around a pair, dropping the question's number and outer punctuation."""
     text = _NUMBERING.sub("", text).strip(" \n_-.:?[]()")
     return "" if text.isdigit() else text
 
@@ -120,7 +145,12 @@ def is_chained(pairs: list[Asked]) -> bool:
 
 
 def _paired_by_design(header: dict[int, str], joint: re.Pattern[str]) -> dict[int, Asked]:
-    """Split headings where that gives a design, as a_b, a_c, b_c do and start_date does not."""
+    """Split the headings at a joint, and keep the pairs that form a design.
+
+    Each guess at the words around the pair is tried in turn. An item must be in a triangle of
+    pairs, such as a_b, a_c and b_c. A joint that is a word, such as "to", is better evidence than a
+    mark, so there it is enough that the pairs are chained.
+    """
     splits = {
         at: [
             (text[: m.start()], text[m.end() :]) for m in islice(joint.finditer(text), _MOST_SPLITS)
@@ -129,7 +159,9 @@ def _paired_by_design(header: dict[int, str], joint: re.Pattern[str]) -> dict[in
     }
     splits = {at: ways for at, ways in splits.items() if ways}
     found: dict[int, Asked] = {}
-    for opening, closing in islice(_frames(splits), _MOST_FRAMES) if len(splits) > 1 else ():
+    for opening, closing in (
+        islice(_surroundings(splits), _MOST_SURROUNDINGS) if len(splits) > 1 else ()
+    ):
         context = _context(f"{opening} {closing}")
         before, after = _any_number(opening), _any_number(closing)
         candidates = [
@@ -150,14 +182,19 @@ def _paired_by_design(header: dict[int, str], joint: re.Pattern[str]) -> dict[in
 
 
 def _any_number(text: str) -> str:
-    """Questions are often numbered, so a frame matches whatever its digits are."""
+    """Return a pattern that matches the text with any numbers in place of its own.
+
+    Questions are often numbered, and "Q1 " and "Q2 " should count as the same words before a pair.
+    """
     return r"\d{1,9}".join(map(re.escape, _DIGITS.split(text)))
 
 
-def _frames(splits: dict[int, list[tuple[str, str]]]) -> Iterator[tuple[str, str]]:
-    """Yield what may stand before and after a pair, the shortest first.
+def _surroundings(splits: dict[int, list[tuple[str, str]]]) -> Iterator[tuple[str, str]]:
+    """Return guesses at the words before and after the pair in a heading, the shortest first.
 
-    An item that ends one heading's left side and starts another's right side shows both.
+    They are found from an item that stands before the joint in one heading and after it in another.
+    In q-a-to-b-score and q-b-to-c-score that is b, which shows that "q-" precedes a pair and
+    "-score" follows it.
     """
     openings, closings = defaultdict(set), defaultdict(set)
     for ways in splits.values():
@@ -172,13 +209,16 @@ def _frames(splits: dict[int, list[tuple[str, str]]]) -> Iterator[tuple[str, str
         ordered = sorted(
             {text for item in items for text in texts[item]}, key=lambda t: (len(t), t)
         )
-        return list({_DIGITS.sub("0", text): text for text in ordered}.values())[:_MOST_FRAMES]
+        return list({_DIGITS.sub("0", text): text for text in ordered}.values())[
+            :_MOST_SURROUNDINGS
+        ]
 
-    frames = product(distinct(openings), distinct(closings))
-    return iter(sorted(frames, key=lambda frame: len(frame[0]) + len(frame[1])))
+    surroundings = product(distinct(openings), distinct(closings))
+    return iter(sorted(surroundings, key=lambda around: len(around[0]) + len(around[1])))
 
 
 def _in_triangles(pairs: list[Asked]) -> set[str]:
+    """Return the items that are in a triangle: three items, each paired with the other two."""
     rivals = defaultdict(set)
     for a, b, _ in pairs:
         if a != b:

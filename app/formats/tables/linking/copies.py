@@ -1,4 +1,8 @@
-"""Tells the working copies of a matrix from equal matrices of other judges or criteria."""
+"""Tells the working copies of a matrix from equal matrices of other judges or criteria.
+
+Matrices that hold the same judgements are *twins*. A twin is a *copy* if it only repeats another
+for the sake of a calculation, and so must not count as a second judge.
+"""
 
 from collections import Counter, defaultdict
 
@@ -11,13 +15,16 @@ from app.formats.tables.model.matrix_table import MatrixTable
 from app.formats.tables.model.matrix_type import MatrixType
 from app.formats.tables.model.table import Table
 
-_KEYED_LINES = 6
-_MOST_RIVALS = 8
-_TWO_PLACES = 0.0101
+_KEYED_LINES = 6  # how many rows and columns the quick checks look at
+_MOST_RIVALS = 8  # how many earlier matrices each is compared with, to bound the time
+_TWO_PLACES = 0.0101  # just over the most that cutting a number to two decimals changes it
 
 
 def without_copies(tables: list[Table]) -> list[Table]:
-    """Return the tables in order, keeping of each set of copies the fullest."""
+    """Return the tables in order, without the copies, which go into their original's `copies`.
+
+    Of several copies, the one that is kept is labelled and unrounded if possible.
+    """
     twins = twins_among(tables)
     tables = _without_framed_copies(tables, twins)
     if not any(len(group) > 1 for group in twins):
@@ -47,7 +54,11 @@ def without_copies(tables: list[Table]) -> list[Table]:
 
 
 def _without_framed_copies(tables: list[Table], twins: list[list[Table]]) -> list[Table]:
-    """Drop the unlabelled copies that other numbers touch, such as a power iteration's vector."""
+    """Drop the unlabelled copies that have other numbers right beside them.
+
+    A copy with a column of weights next to it is not square, and so has no twins. It is recognised
+    by its square part, `core`, instead.
+    """
     framed = [t for t in tables if t.matrix and t.matrix.core and t.labels is None]
     known = {_key(t.matrix): t for t, *_ in twins if t.matrix and t.size > 2} if framed else {}
     for table in framed:
@@ -59,7 +70,10 @@ def _without_framed_copies(tables: list[Table], twins: list[list[Table]]) -> lis
 
 
 def twins_among(tables: list[Table]) -> list[list[Table]]:
-    """Group the matrices that hold the same judgements, but for rounding or a triangle."""
+    """Group the square matrices that hold the same judgements.
+
+    They may differ in rounding, and one may leave a triangle blank that the other fills in.
+    """
     buckets: dict[tuple[float, ...], list[list[Table]]] = defaultdict(list)
     for table in tables:
         if table.matrix and table.matrix.outline.is_square:
@@ -72,6 +86,11 @@ def twins_among(tables: list[Table]) -> list[list[Table]]:
 
 
 def have_same_items(one: Table, other: Table) -> bool:
+    """Tell whether two tables may compare the same items.
+
+    They may if either is anonymous, if their keys agree, or if the row or column labels of one are
+    the row or column labels of the other.
+    """
     if one.is_anonymous or other.is_anonymous or one.keys == other.keys:
         return True
     sides = (set(map(tuple, table.matrix.names if table.matrix else ())) for table in (one, other))
@@ -79,10 +98,14 @@ def have_same_items(one: Table, other: Table) -> bool:
 
 
 def _is_copy(table: Table, original: Table, has_peers: bool, own_title: bool) -> bool:
-    """Judge two equal matrices.
+    """Tell whether a table is a copy of its twin, and not another judge's or criterion's.
 
-    `has_peers` says that like matrices are not all repeated as often, which copies would be;
-    `own_title` that no matrix with other judgements has this one's title.
+    It is no copy if its items, its criterion or its number, as in "Expert 2", differ. Otherwise it
+    is one if it is laid out differently. Twins that look alike need further evidence:
+
+    `has_peers` says that matrices with these labels and this layout are not all repeated equally
+    often. That suggests judges of whom some agree, since a worksheet would copy every matrix.
+    `own_title` says that no matrix with other judgements has this table's title.
     """
     if not have_same_items(table, original):
         return False
@@ -92,7 +115,7 @@ def _is_copy(table: Table, original: Table, has_peers: bool, own_title: bool) ->
         return False
     if _look(table) != _look(original):
         return True
-    # Forms that were filled in alike look alike: on another sheet, or among others that differ.
+    # The same cells on another sheet are the same form, filled in by another judge who agrees.
     if table.place.sheet != original.place.sheet and table.place.cell == original.place.cell:
         return False
     if any(map(says_copy, set(table.names) - set(original.names))):
@@ -102,13 +125,20 @@ def _is_copy(table: Table, original: Table, has_peers: bool, own_title: bool) ->
 
 
 def are_in_series(one: list[str], other: list[str]) -> bool:
-    """Tell "Expert 1" and "Expert 2" among the names of two tables."""
+    """Tell whether two tables' names are numbered apart, as "Expert 1" and "Expert 2" are.
+
+    Names such as "Step 1" and "Step 2" do not count, since they number the parts of a calculation.
+    """
     mine, theirs = (dict(filter(None, map(series_of, reversed(names)))) for names in (one, other))
     return any(mine[s] != theirs[s] and not is_generic(s) for s in mine.keys() & theirs.keys())
 
 
 def _look(table: Table) -> tuple[bool, ...]:
-    """A copy is made to add something: labels, a triangle, rounding or totals."""
+    """Describe a matrix's layout, by the features that people make a copy in order to change.
+
+    These are whether it has labels on each side, pairs given on one side only, rounded values, and
+    numbers such as totals just below it or just beside it.
+    """
     assert table.matrix
     outline, pairs = table.matrix.outline, table.matrix.pairs
     kinds, row, column = outline.grid.kinds, outline.rows[-1] + 1, outline.columns[-1] + 1
@@ -125,18 +155,24 @@ def _look(table: Table) -> tuple[bool, ...]:
 
 
 def _poverty(table: Table) -> tuple[bool, bool]:
+    """Return a sort key that puts labelled matrices first, and then unrounded ones."""
     assert table.matrix
     return table.is_anonymous, _is_rounded(table.matrix)
 
 
 def _is_rounded(matrix: MatrixTable) -> bool:
+    """Tell whether the first few lines hold an inexact reciprocal, such as 0.33 facing 3."""
     rows = matrix.values[:_KEYED_LINES, :_KEYED_LINES].tolist()
     products = (row[j] * rows[j][i] for i, row in enumerate(rows) for j in range(i))
     return matrix.matrix_type is MatrixType.RATIOS and any(1e-6 < abs(p - 1) < 1 for p in products)
 
 
 def _key(matrix: MatrixTable) -> tuple[float, ...]:
-    """Return the first few judgements as whole numbers, which rounding leaves alone."""
+    """Return a fingerprint that twins share, so that not every two matrices need comparing.
+
+    It is the size and the first few judgements, each as a whole number of steps from 1 with a sign
+    for its direction. Thus 1/3 and 0.33 give the same number, whichever triangle is filled in.
+    """
     rows, columns = matrix.ordered_rows[:_KEYED_LINES], matrix.outline.columns[:_KEYED_LINES]
     values, key = matrix.outline.grid.values, [float(matrix.outline.size)]
     for i in range(len(rows)):
@@ -151,11 +187,13 @@ def _key(matrix: MatrixTable) -> tuple[float, ...]:
 
 
 def _are_equal(one: Table, other: Table) -> bool:
+    """Tell whether two matrices of one size differ only by rounding or by a blank triangle."""
     assert one.matrix
     assert other.matrix
     mine, theirs = completed(one.matrix), completed(other.matrix)
     close = (np.abs(mine - theirs) <= _TWO_PLACES) | (np.isnan(mine) & np.isnan(theirs))
-    # Rates on two days are close too, but neither is the other rounded.
+    # Being close is not enough, as exchange rates on two days are close too. On at least one side
+    # of each pair, one matrix's entry must be the other's, rounded to some number of decimals.
     rounded = np.isclose(mine, theirs, rtol=1e-9, atol=0, equal_nan=True)
     for places in range(2, 9) if not rounded.all() else ():
         for short, long in (mine, theirs), (theirs, mine):
@@ -165,6 +203,11 @@ def _are_equal(one: Table, other: Table) -> bool:
 
 
 def completed(matrix: MatrixTable) -> Floats:
+    """Return the values, with each blank filled in from the entry that mirrors it.
+
+    Pairs that are missing on both sides are NaN. So is the diagonal, unless the matrix is
+    symmetric.
+    """
     values = matrix.values
     values = np.where(matrix.matrix_type.is_given(values), values, np.nan)
     np.fill_diagonal(values, np.nan)

@@ -1,4 +1,8 @@
-"""Groups the tables that compare the same items."""
+"""Groups the tables that compare the same items.
+
+An *item set* is the number that such tables share: one for the criteria, say, and another for the
+alternatives. Anonymous tables of the same size share one.
+"""
 
 from collections import Counter
 
@@ -7,10 +11,11 @@ from app.formats.tables.model.table import Table
 
 
 def item_sets_of(tables: list[Table]) -> dict[Table, int]:
-    """Number each table's set of items.
+    """Return the item set of each table.
 
-    A set that differs a little from another is the same with a slip. It stays with that one, so
-    that the slip is refused, and no judge drops out unnoticed.
+    A table joins an earlier item set if they share more than half their labels and differ in size
+    by at most one. The difference is then probably a typing mistake, which is refused when the
+    tables are read together; in a set of its own, that judge's table would drop out unnoticed.
     """
     item_sets: dict[Table, int] = {}
     known: dict[frozenset[str] | int, int] = {}
@@ -22,7 +27,7 @@ def item_sets_of(tables: list[Table]) -> dict[Table, int]:
             shared = Counter(first_in[key] for key in keys if key in first_in).most_common(1)
             item_set, count = shared[0] if shared else (0, 0)
             is_near = count and 2 * count > max(len(keys), sizes[item_set])
-            # C1, C2, C3 are codes, which a file may use again for other things.
+            # Codes such as C1, C2, C3 must match exactly, as a file may reuse them for other items.
             if (
                 not is_near
                 or abs(len(keys) - sizes[item_set]) > 1

@@ -1,4 +1,4 @@
-"""Finds the other names that a file gives to labels.
+"""Finds the other names that a file gives to labels, in a legend such as one of these three.
 
 C1  Cost          C1 = Cost          Cost (C1)
 C2  Quality       C2 = Quality       Quality (C2)
@@ -18,6 +18,7 @@ from app.schemas.items import loosely
 _TWO_NAMES = re.compile(r"(.{1,80}?)\s*(?:[=:(（]|[.)]\s|\s[-–—]\s)\s*(.{1,200}?)[)）]?", re.S)
 _BETWEEN_ENTRIES = re.compile(r"[;,\n；，]")
 _OPENING = re.compile(r"^[^:=]*:(?=.*=)")  # as in "Legend: C1 = Cost"
+# To bound the time: text cells read per sheet, and characters per entry and per cell of entries.
 _MOST_CELLS, _LONGEST, _LONGEST_LIST = 20_000, 300, 1000
 
 
@@ -27,13 +28,17 @@ def _key(text: str) -> str:
 
 
 def parts_of(text: str) -> tuple[str, ...]:
-    """Return the code and the name in a text that holds both."""
+    """Split a text such as "C1 = Cost" or "Cost (C1)" into its two names, or return ()."""
     both = _TWO_NAMES.fullmatch(text) if len(text) <= _LONGEST else None
     return both.groups() if both else ()
 
 
 def aliases(grids: Iterable[Grid], label_sets: list[set[str]]) -> Iterator[tuple[str, str]]:
-    """Yield each other name with its label's key, from lines that name most of one set."""
+    """Yield each other name that a legend gives, with the key of the label that it stands for.
+
+    A column, a row or a single cell is a legend if it gives different names to more than half the
+    labels of one item set, and none of those names is itself a label of that set.
+    """
     sets_with = defaultdict(list)
     for labels in label_sets:
         for key in labels:
@@ -52,7 +57,11 @@ def aliases(grids: Iterable[Grid], label_sets: list[set[str]]) -> Iterator[tuple
 
 
 def _neighbours(grid: Grid) -> Iterator[tuple[tuple[str, int], str, str]]:
-    """Yield each text with what stands beside it, and the line of which it is a part."""
+    """Yield every two texts that could be an entry of a legend, as (line, first, second).
+
+    They are the two parts of one text, or two cells side by side or one above the other. `line`
+    identifies the column, row or cell, so that the entries of one legend can be gathered.
+    """
     for row, column in np.argwhere(grid.kinds == Kind.TEXT)[:_MOST_CELLS].tolist():
         text = grid.text(row, column)
         if parts := parts_of(text):

@@ -18,7 +18,11 @@ _MOST_MEANS = 2  # the geometric and the arithmetic
 
 
 def questions_of(tables: list[Table], item_sets: dict[Table, int]) -> list[list[Table]]:
-    """Group the tables that compare the same items under the same criterion."""
+    """Group the tables into questions: those that compare the same items under one criterion.
+
+    An anonymous table joins the labelled ones of its size, if they all have one item set. A survey,
+    or one question out of a longer list, is never pooled with other tables.
+    """
     if all(table.matrix is None and table.is_whole and not table.judges for table in tables):
         return [tables]  # each judge's list may hold a few of the items
     labelled = defaultdict(set)
@@ -38,7 +42,7 @@ def questions_of(tables: list[Table], item_sets: dict[Table, int]) -> list[list[
 
 
 def judges_of(tables: list[Table], report: Report) -> Document:
-    """Return the field `judges`, of one survey or of a table for each judge."""
+    """Return the body's field `judges`, from one survey or from a table for each judge."""
     if tables[0].judges:
         return tables[0].read(report)
     judges = [table.read(report) for table in tables]
@@ -49,7 +53,10 @@ def judges_of(tables: list[Table], report: Report) -> Document:
 
 
 def judges_names(tables: list[Table]) -> list[str | None]:
-    """Name judges by the first thing that tells them apart: sheet, caption, heading or place."""
+    """Name judges by the first of sheet, title, caption and heading that tells them all apart.
+
+    Failing that, each goes by its title if no other has it, and otherwise by its place in the file.
+    """
     ways = [[table.place.sheet for table in tables], [table.title for table in tables]]
     if len(tables) == 1:
         return [ways[0][0]]
@@ -66,14 +73,15 @@ def judges_names(tables: list[Table]) -> list[str | None]:
 
 
 def without_bystanders(panels: list[list[Table]], report: Report) -> list[list[Table]]:
-    """Leave out of each question's panel the matrices that are no judge's."""
+    """Leave out of each question's panel the judges' mean and the forms that nobody filled in."""
     names = {
         table: name or ""
         for tables in panels
         for table, name in zip(tables, judges_names(tables), strict=True)
     }
     means = [table for tables in panels for table in _means(tables, names, set())]
-    if means:  # one of its matrices may fall on the scale, and is a mean like the rest
+    if means:
+        # In another question the mean may happen to be on the scale, so look again by its name.
         known = {names[table] for table in means}
         means = [table for tables in panels for table in _means(tables, names, known)]
         detail = "looks computed from the other judges' matrices, as their mean is"
@@ -83,7 +91,12 @@ def without_bystanders(panels: list[list[Table]], report: Report) -> list[list[T
 
 
 def _untouched(panels: list[list[Table]], names: dict[Table, str], report: Report) -> list[Table]:
-    """Find the forms that still hold only ones. A judge may say so too, so the name decides."""
+    """Return the forms that nobody filled in, which still hold only ones.
+
+    A real judge may also find all items equal, so such a matrix is left out only if it has a name
+    such as "Template". It always stays if its judge gave other answers to another question, or if
+    its whole panel holds only ones.
+    """
     ones = [table for table in names if _is_all_ones(table)]
     filled = names.keys() - set(ones)
     answered = {table for tables in panels if not filled.isdisjoint(tables) for table in tables}
@@ -109,10 +122,12 @@ def _is_all_ones(table: Table) -> bool:
 
 
 def _means(tables: list[Table], names: dict[Table, str], known: set[str]) -> list[Table]:
-    """Find the panel's own result, which would count its judges twice.
+    """Find the matrices that are the mean of the panel's others, and would count them twice.
 
-    It lies among the others, and is called a mean or is off the scale that people choose from.
-    `known` are the names under which a mean stands in other questions.
+    A matrix that is called a mean, or is mostly off the scale, need only lie within the range of
+    the others. One with just a few values off the scale, or with a name in `known`, must match
+    their mean. `known` holds the names of the means found in other questions. At least two judges
+    must remain.
     """
     matrices = [table.matrix for table in tables if table.matrix and table.matrix.outline.is_square]
     if len(tables) < 3 or len(matrices) < len(tables) or len({table.size for table in tables}) > 1:
@@ -131,12 +146,16 @@ def _means(tables: list[Table], names: dict[Table, str], known: set[str]) -> lis
 
 
 def _lies_among(values: Floats, others: Floats) -> bool:
+    """Tell whether each entry is, within 5%, in the range spanned by 1 and the others' entries."""
     low, high = np.fmin.reduce(others, initial=1) * 0.95, np.fmax.reduce(others, initial=1) * 1.05
     return not (((values < low) | (values > high)) & np.isfinite(others).any(axis=0)).any()
 
 
 def _is_mean_of(values: Floats, others: Floats) -> bool:
-    """Tell an arithmetic or geometric mean, of which one side may only mirror the other."""
+    """Tell whether a matrix is the arithmetic or geometric mean of the others, but for rounding.
+
+    One side of each pair is enough, since the other may have been filled in as its reciprocal.
+    """
     with np.errstate(all="ignore"):
         means = others.mean(axis=0), np.exp(np.log(others).mean(axis=0))
         matches = [np.isclose(values, mean, rtol=0.01, atol=0.006) for mean in means]
@@ -144,6 +163,9 @@ def _is_mean_of(values: Floats, others: Floats) -> bool:
 
 
 def _computed_share(values: Floats) -> float:
-    """Return the share of judgements that are neither on the scale nor halfway between steps."""
+    """Return the share of the entries above 1 that look computed, and not chosen by a person.
+
+    People choose whole numbers or halves, so these are the entries more than 0.04 from any such.
+    """
     larger = [value for value in values[:SAMPLE, :SAMPLE].ravel().tolist() if 1 < value < 1e6]
     return sum(abs(2 * value - round(2 * value)) > 0.08 for value in larger) / max(1, len(larger))

@@ -1,4 +1,8 @@
-"""Links a file's tables into a tree of criteria: each under the label that it is named after."""
+"""Links a file's tables into a tree of criteria, each under the label that it is named after.
+
+The tree grows from a root, the table of the top criteria. A *slot* is one label of a table in the
+tree, under which another table may go. A table that is not yet in the tree is *loose*.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
@@ -14,21 +18,25 @@ from app.formats.tables.model.table import Table
 from app.schemas.limits import require_depth
 from app.settings import Settings
 
+# To bound the time: roots tried, slot-table pairs scored, and labels checked for a numbering.
 _MOST_ROOTS = 6
 _MOST_LIKENESSES = 20_000
 _FIRST_LABELS = 8
-_ALIKE = 0.3
+
+_ALIKE = 0.3  # the least `likeness` of a caption to a label that places a table
 
 
 @dataclass(eq=False)
 class Branch:
+    """A node of the tree: the tables that answer one question, and the branches below them."""
+
     tables: list[Table]
     """One for each judge."""
     parent: "Branch | None" = None
     key: str = ""
     how: How = "name"
     children: dict[int, "Branch"] = field(default_factory=dict)
-    """By the position of their label."""
+    """The branches below, by the position of the label that each is under."""
 
     @cached_property
     def keys(self) -> list[str]:
@@ -61,7 +69,10 @@ class Linked:
 
     @property
     def has_gaps(self) -> bool:
-        """Whether a criterion lacks a table, so that an unplaced one may be missed."""
+        """Whether the root has no children, or a branch has them for only some of its labels.
+
+        A table that was left unplaced may then be one that the tree needs.
+        """
         branches = self.root.branches()
         return not self.root.children or any(0 < len(b.children) < len(b.keys) for b in branches)
 
@@ -69,7 +80,11 @@ class Linked:
 def link(
     tables: list[Table], item_sets: dict[Table, int], names: Names, limits: Settings
 ) -> Linked:
-    """Grow a tree from each likely root, and keep the one that places most."""
+    """Grow a tree from each likely root, and keep the one that places the most tables.
+
+    A tie goes to the tree with more tables placed by name. The search ends early at a tree that
+    places every table without relying on their order.
+    """
     best, most = None, (0, 0)
     for root in _roots(tables, item_sets)[:_MOST_ROOTS]:
         linked = _Linker(root, tables, item_sets, names, limits).link()
@@ -77,10 +92,11 @@ def link(
         score = len(below) - len(linked.unplaced), sum(branch.how == "name" for branch in below)
         is_guess = all(child.how == "order" for child in linked.root.children.values())
         if is_guess and (linked.unplaced or (below and linked.has_gaps)):
+            # Order alone is no evidence if it leaves tables or gaps: score it as placing nothing.
             score = (
                 -len(tables) + len(root),
                 0,
-            )  # an order that does not come out even is no evidence
+            )
         if best is None or score > most:
             best, most = linked, score
         if below and not (linked.unplaced or any(branch.how == "order" for branch in below)):
@@ -90,17 +106,27 @@ def link(
 
 
 def _roots(tables: list[Table], item_sets: dict[Table, int]) -> list[list[Table]]:
-    """Return the tables that could compare the top criteria, those most named after first."""
+    """Return the candidates for the root, each as a panel of tables, the most likely first.
+
+    Each item set offers its tables that are named after no criterion. Among anonymous tables the
+    criteria may share an item set with the alternatives, so one of those is also offered alone.
+    """
     named = Counter(table.criterion for table in tables)
     roots = []
     for group in by_item_set(item_sets, tables):
         unnamed = [table for table in group if table.criterion is None]
-        # A title over the criteria may mention an alternative.
+        # Even a named table may be the root, since its title may happen to mention an alternative.
         roots.append(unnamed or (group if len({t.criterion for t in group}) == 1 else group[:1]))
         if group[0].is_anonymous and len(unnamed) > 1 and len(tables) > group[0].size:
             roots.append([_odd_one(unnamed)])
 
     def promise(root: list[Table]) -> tuple[bool, int, bool, bool]:
+        """Rank a candidate by these signs, the weightiest first.
+
+        It is named after no criterion, or several of its labels have tables named after them; how
+        many of its labels do; the file has just one table for it and one for each label, per judge;
+        some table's items are numbered after its first label.
+        """
         keys = root[0].keys
         fits = len(tables) == len(root) * (len(keys) + 1)
         children = sum(named[key] > 0 for key in keys)
@@ -110,11 +136,15 @@ def _roots(tables: list[Table], item_sets: dict[Table, int]) -> list[list[Table]
 
 
 def _is_coded(keys: list[str], tables: list[Table]) -> bool:
+    """Tell whether some table's items are numbered after the first key, as C11 is after C1."""
     return len(tables) < 200 and any(_extends(table, key) for table in tables for key in keys[:1])
 
 
 def _odd_one(tables: list[Table]) -> Table:
-    """Among K1, K2, K3 and Goal it is Goal; failing that, the first."""
+    """Return the table whose name is outside the others' numbering, or else the first.
+
+    Among tables called K1, K2, K3 and Goal, it is Goal.
+    """
     for at in range(len(tables)) if len(tables) < 100 else ():
         others = tables[:at] + tables[at + 1 :]
         if _numbered(others) and not _numbered(tables):
@@ -123,7 +153,10 @@ def _odd_one(tables: list[Table]) -> Table:
 
 
 def _numbered(tables: list[Table]) -> list[Table] | None:
-    """Return the tables in the order of their names, if those count from 1."""
+    """Return the tables sorted by the numbers in their names, or None unless those are 1 to n.
+
+    Names such as Sheet1 and Sheet2 do not count, since they say nothing of criteria.
+    """
     places = [dict(filter(None, map(series_of, table.names))) for table in tables]
     for series in places[0]:
         numbers = [each.get(series, 0) for each in places]
@@ -138,7 +171,11 @@ def _extends(table: Table, key: str) -> bool:
 
 @lru_cache(maxsize=1024)
 def _go_on_from(labels: tuple[str, ...], key: str) -> bool:
-    """Tell whether all of a table's labels go on from one, as C11 and S1.2 do from C1."""
+    """Tell whether all the labels look like sub-criteria of the label `key`.
+
+    Each must extend its number, as C11 and S1.2 do for C1, or begin with its words, as "Cost of
+    fuel" does for "Cost".
+    """
     parent = words_of(key)
     code = "".join(word for word in parent if word.isdigit())
 
@@ -166,7 +203,7 @@ class _Linker:
         self._loose = [table for table in tables if table not in placed]
 
     def link(self) -> Linked:
-        """Apply the surest rule that places anything, until none does."""
+        """Apply the surest rule that places any table, and start over until no rule does."""
         rules: list[tuple[How, Callable[[list[Slot]], Placing]]] = [
             ("name", self._by_criterion),
             ("name", self._by_any_caption),
@@ -188,6 +225,10 @@ class _Linker:
                 yield branch, at
 
     def _place(self, placing: Placing, how: How) -> bool:
+        """Put tables into the slots proposed for them, and tell whether any was placed.
+
+        A labelled table never goes below one that compares the same items.
+        """
         placed = set()
         for (branch, at), tables in placing.items():
             above = {self._item_sets[each.labelled] for each in branch.lineage()}
@@ -201,7 +242,10 @@ class _Linker:
         return bool(placed)
 
     def _one_item_set(self, tables: list[Table]) -> list[Table]:
-        """If tables with different items name one label, keep those of its sub-criteria."""
+        """If tables of several item sets claim one slot, keep the likeliest sub-criteria.
+
+        Labelled tables are preferred, and then those with the most labels that loose tables name.
+        """
         groups = by_item_set(self._item_sets, tables)
         if len(groups) == 1:
             return tables
@@ -212,7 +256,11 @@ class _Linker:
         return self._named(slots, lambda table: [table.criterion or ""])
 
     def _by_any_caption(self, slots: list[Slot]) -> Placing:
-        """The nearest caption may have named a label that has its table, or one of its own."""
+        """Place a table by any label that its captions mention, and not only by its `criterion`.
+
+        The criterion may have no open slot, as when that label already has its table. A slot that
+        more tables claim than there are judges is left open.
+        """
 
         def keys(table: Table) -> list[str]:
             return [key for keys in self._names.named_by(table) for key in keys]
@@ -221,6 +269,11 @@ class _Linker:
         return {slot: each for slot, each in placing.items() if len(each) <= self._judges}
 
     def _named(self, slots: list[Slot], keys_for: Callable[[Table], list[str]]) -> Placing:
+        """Propose for each loose table the open slot of the first of its keys that has one.
+
+        A label may occur under several criteria. The table then goes to the slot whose criterion it
+        also mentions, or else to the one on its own sheet, and stays loose if that does not decide.
+        """
         with_key, placing = defaultdict(list), defaultdict(list)
         for branch, at in slots:
             with_key[branch.keys[at]].append((branch, at))
@@ -236,7 +289,11 @@ class _Linker:
         return placing
 
     def _by_likeness(self, slots: list[Slot]) -> Placing:
-        """Place by a caption that is nearly a label, or by labels that go on from one."""
+        """Place tables that name no label exactly, where one slot fits better than all others.
+
+        A table goes under a criterion when a caption is close to the criterion's name, such as
+        "Prices" for "Price", or when its items are numbered after it, such as C11 and C12 under C1.
+        """
         slots = self._criteria_among(slots)
         placing: Placing = defaultdict(list)
         if not slots or len(slots) * len(self._loose) > _MOST_LIKENESSES:
@@ -253,7 +310,11 @@ class _Linker:
         return {slot: each for slot, each in placing.items() if len(each) <= self._judges}
 
     def _unnamed(self) -> list[Table]:
-        """Return the tables to guess for. One that is named after a loose one waits for it."""
+        """Return the loose tables whose place may be guessed.
+
+        A table that is named after a label of another loose table is held back, since it can be
+        placed by name once that one is in the tree.
+        """
         awaited = {key for t in self._loose if not t.is_anonymous for key in t.keys}
         return [t for t in self._loose if t.criterion not in awaited or t.criterion in t.keys]
 
@@ -264,12 +325,18 @@ class _Linker:
         return max(len(self._root.tables), *named.values(), 1)
 
     def _criteria_among(self, slots: list[Slot]) -> list[Slot]:
-        """Leave out alternatives: the labels that stand under more than one criterion."""
+        """Leave out the slots of alternatives, known by an item set that is in the tree twice."""
         uses = Counter(self._item_sets[branch.labelled] for branch in self._root.branches())
         return [s for s in slots if s[0] is self._root or uses[self._item_sets[s[0].labelled]] == 1]
 
     def _in_order(self, slots: list[Slot]) -> Placing:
-        """Give tables to criteria in the order of both, where the counts agree."""
+        """As a last resort, give the first table to the first open criterion, and so on.
+
+        This is done only if each judge has exactly as many tables as there are slots. The tables
+        tried are all loose ones, those outside the commonest item set, one level of the tree, and
+        those in the commonest item set, which is taken to be the alternatives. Numbers in their
+        names, as in K1 and K2, override their order in the file.
+        """
         criteria_slots = self._criteria_among(slots)
         beside_placed = [
             slot for slot in criteria_slots if slot[0].children or slot[0] is self._root
@@ -277,7 +344,8 @@ class _Linker:
         loose = self._unnamed()
         alternatives = max(by_item_set(self._item_sets, loose), key=len, default=[])
         criteria = [t for t in loose if self._item_sets[t] != self._item_sets[alternatives[0]]]
-        # Level by level: first a table for each criterion, then one for each of their labels.
+        # A file may go level by level: a table of sub-criteria for each criterion, and then a table
+        # of alternatives for each sub-criterion.
         level, rest = loose[: len(beside_placed)], loose[len(beside_placed) :]
         is_level = (
             sum(t.size for t in level) == len(rest) and len(by_item_set(self._item_sets, rest)) == 1
@@ -294,7 +362,11 @@ class _Linker:
         return {}
 
     def _are_siblings(self, tables: list[Table], slots: list[Slot]) -> bool:
-        """Siblings all compare the same alternatives, or each its own sub-criteria."""
+        """Tell whether the tables could fill these slots, beside the tables already placed there.
+
+        Siblings either all compare the same alternatives, or each compare their own sub-criteria.
+        New tables that all have one item set are accepted whatever stands beside them.
+        """
         placed = [c.labelled for parent in {s[0] for s in slots} for c in parent.children.values()]
         item_sets = [
             self._item_sets[table] for table in (*placed, *tables) if not table.is_anonymous
@@ -305,7 +377,11 @@ class _Linker:
         )
 
     def _for_each_judge(self, tables: list[Table]) -> list[list[Table]]:
-        """Give each table to the root that shares its sheet and its lane, or else precedes it."""
+        """Split the tables by judge, into one list for each of the root's tables.
+
+        Judges are told apart by sheet, or by lane (the column in which a table starts), or by row.
+        Failing those, a table belongs to the last of the root's tables before it in the file.
+        """
         roots = self._root.tables
         for mark in (
             lambda table: table.place.sheet,
@@ -326,5 +402,8 @@ class _Linker:
 
 
 def _one_panel(tables: list[Table]) -> list[Table]:
-    """A survey is a panel by itself; a matrix beside it is most likely its result."""
+    """Return the first survey of several judges alone, or all the tables if there is none.
+
+    A survey is a panel by itself, and a matrix beside it is most likely its result.
+    """
     return next(([table] for table in tables if table.judges > 1), None) or tables

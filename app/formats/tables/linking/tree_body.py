@@ -29,7 +29,7 @@ def body_of(linked: Linked, report: Report) -> Document:
 
 
 def positions_of(linked: Linked) -> dict[Table, Position]:
-    """Return the place of each table that counts in the tree."""
+    """Return each table's position in the tree. Means and unfilled forms get none."""
     return dict(_Writer(linked.root, Report()).positions(linked.root, []))
 
 
@@ -73,7 +73,10 @@ class _Writer:
         return node | {"children": children} if children else node
 
     def _labels_of(self, branch: Branch, name: str) -> list[str]:
-        """Return the labels, with each alternative spelt as it was at first."""
+        """Return a branch's labels, with each alternative spelt as where the tree first has it.
+
+        `name` is the label of the criterion that the branch is under.
+        """
         table = branch.labelled
         labels = self._borrowed(branch, name) if table.is_anonymous else None
         if labels is None and self._counts_its_own(branch):
@@ -88,7 +91,13 @@ class _Writer:
         ]
 
     def _borrowed(self, branch: Branch, name: str) -> list[str] | None:
-        """Find labels for a matrix that has none, where its numbers would not do."""
+        """Find labels for an anonymous table, or return None to leave its items numbered.
+
+        An unlabelled table with a child under every item takes the children's names, such as their
+        titles. A leaf takes the labels of the labelled leaves, if those agree and are as many as
+        its items. If not, its items become "Cost 1", "Cost 2" under Cost, to keep them distinct.
+        Where no leaf has labels, the numbers stay.
+        """
         size = branch.labelled.size
         if len(branch.children) == size and branch.labelled.labels is None:
             children = [branch.children[at].labelled for at in range(size)]
@@ -106,7 +115,11 @@ class _Writer:
         return [f"{name} {key}" for key in branch.keys] if others else None
 
     def _counts_its_own(self, branch: Branch) -> bool:
-        """C1, C2 under one criterion and C1, C2, C3 under another are not the same alternatives."""
+        """Tell whether a leaf's numbered labels mean items of its own, and warn if so.
+
+        With C1, C2 under one criterion and C1, C2, C3 under another, the sizes differ, so these are
+        not the same alternatives: each table numbers its own sub-criteria.
+        """
         if branch.children or not branch.parent or not self._sizes_differ:
             return False
         if counted_from(branch.labelled.labels or branch.keys) != 0:
@@ -121,6 +134,7 @@ class _Writer:
         return is_shared
 
     def _respell(self, node: Document, branch: Branch) -> None:
+        """Give every judge's matrix or list in a node the labels chosen for its branch."""
         labels = self._labels[branch]
         own = branch.labelled.labels or []
         is_distinct = len(set(branch.keys)) == len(branch.keys)
@@ -139,6 +153,10 @@ class _Writer:
                 part.labels = list(map(spelling.get, keys, part.labels))
 
     def warn_of_guesses(self) -> None:
+        """Warn of tables that were placed by a guess, and of panels that may be accidental.
+
+        A panel is suspect if no other branch has the same number of tables.
+        """
         branches = list(self._root.branches())
         guessed = [branch for branch in branches if branch.how in _HOW]
         if guessed:
