@@ -1,4 +1,4 @@
-"""Puts a frame's columns as its CSV would have them: the row labels first, under a clear header."""
+"""Arranges a data frame's columns as in its CSV: row labels first, under a clear header."""
 
 import re
 from dataclasses import replace
@@ -11,11 +11,16 @@ from app.formats.tables.language.headings import role_of
 from app.formats.tables.sheets.column_sheet import Column
 
 _UNNAMED_INDEX = re.compile(r"__index_level_\d+__")
-_SAMPLE = 50
+_SAMPLE = 50  # cells read to tell a column of labels from one of values
 
 
 def arranged(columns: list[Column], pandas_index: list[Any], *, is_list: bool) -> list[Column]:
-    """`pandas_index` lists the index's columns by name, or the range that stands for one."""
+    """Return the columns with the row labels first, and without pandas' default numbering.
+
+    An index or column names that only count 0, 1, 2… are dropped, unless they label a matrix.
+    `pandas_index` lists the index's columns by name, or the range that stands for one. `is_list`
+    says that the caller asked for a list, so a square table is not assumed to be a matrix.
+    """
     index, rest = list[Column](), list[Column]()
     for column in columns:
         is_index = column.heading in pandas_index or _UNNAMED_INDEX.fullmatch(column.heading)
@@ -28,7 +33,7 @@ def arranged(columns: list[Column], pandas_index: list[Any], *, is_list: bool) -
     if not index and rest:
         headings, counting = [c.heading for c in rest], [str(at) for at in range(len(rest))]
         is_matrix = len(rest) == len(rest[0]) and not is_list and not _holds_words(rest[0])
-        if headings == counting and not is_matrix:  # pandas' default says nothing of the columns
+        if headings == counting and not is_matrix:  # pandas' default names are not a header
             return [replace(column, heading="") for column in rest]
         if is_matrix and pandas_index and set(headings) == set(counting):
             index = [Column("", np.arange(len(rest)))]  # here the default index does name the rows
@@ -42,13 +47,13 @@ def _kind(text: str) -> Kind:
 
 
 def _holds_words(column: Column) -> bool:
-    """Tell labels or dates from values that are written as text."""
+    """Tell whether a column starts with labels or dates, and no numbers written as text."""
     kinds = set(map(_kind, column.cells(0, _SAMPLE)))
     return Kind.NUMBER not in kinds and bool(kinds & {Kind.TEXT, Kind.SPOILED})
 
 
 def _named(index: list[Column]) -> list[Column]:
-    """Head an unnamed index as `to_csv` does, and several as `reset_index` does."""
+    """Give an unnamed index an empty heading, or "level_0", "level_1"… if it has several levels."""
     return [
         replace(column, heading=f"level_{level}" if len(index) > 1 else "")
         if _UNNAMED_INDEX.fullmatch(column.heading)
@@ -58,6 +63,7 @@ def _named(index: list[Column]) -> list[Column]:
 
 
 def _stored_range(pandas_index: list[Any], rows: int) -> list[Column]:
+    """Rebuild a pandas RangeIndex, which is stored as a start, stop and step, not as a column."""
     try:
         (stored,) = pandas_index
         numbers = range(stored["start"], stored["stop"], stored["step"])
@@ -74,12 +80,13 @@ def _counts_rows(column: Column) -> bool:
 
 
 def _stub_among(columns: list[Column]) -> Column | None:
-    """Find the row labels of a matrix, wherever they stand: they are the other headings."""
+    """Find the column of a matrix's row labels: the one that holds the other columns' headings."""
     if len(columns) != len(columns[0]) + 1:
         return None
     headings = {trim(column.heading).casefold() for column in columns}
     for column in columns:
         own = trim(column.heading).casefold()
+        # Numbers under a numeric heading are one of the matrix's own columns.
         is_odd = column.texts is not None or _kind(own) < Kind.NUMBER
         if is_odd and trim(column.cells(0, 1)[0]).casefold() in headings:
             labels = {trim(text).casefold() for text in column.cells(0, len(column))}
@@ -89,7 +96,12 @@ def _stub_among(columns: list[Column]) -> Column | None:
 
 
 def _with_empty_corner(index: list[Column], rest: list[Column]) -> list[Column]:
-    """Keep headings such as years from being read as a row of values: an empty corner does so."""
+    """Make the first heading empty, so that headings such as years are not read as values.
+
+    A row of numbers is taken for a header when its first cell is empty. So the heading of the row
+    labels is cleared, or a column of row labels is added. A table whose first heading has a known
+    role other than an index, such as `judge`, is left alone.
+    """
     first, *others = index + rest
     if role_of(first.heading) not in {None, "index"}:
         return index + rest

@@ -1,8 +1,12 @@
-"""Finds where matrices may stand, by their numbers alone: a run of ones with pairs around it.
+"""Finds where matrices may stand, by their numbers alone.
 
-1    3    5
-1/3  1    2
-1/5  1/2  1
+A run is a chain of cells going down and to the right that could be a matrix's diagonal, with pairs
+around it that mostly agree. Its cells are usually ones, but may be zeros, marks such as x, blanks
+or, in a symmetric matrix, any positive numbers. This is a run of three:
+
+    1    3    5
+    1/3  1    2
+    1/5  1/2  1
 """
 
 from collections.abc import Iterator
@@ -17,21 +21,32 @@ from app.formats.tables.model.matrix_type import MatrixType
 from app.formats.tables.model.outline import COLUMNS, ROWS, SAMPLE, Outline, Tally
 from app.formats.tables.sheets.grid import Grid
 
-_LARGE = 8  # no chance run is this long, so no other is sought within it
+# A run this long does not arise by chance, so no other run is sought inside its square.
+_LARGE = 8
+# After this many starts, only those with a mirrored pair of unequal entries are followed. A large
+# table of zeros and ones would otherwise start a run in nearly every cell.
 _MOST_BY_CHANCE = 20_000
-_BLOCK_CELLS = 1 << 16
+_BLOCK_CELLS = 1 << 16  # cells searched at a time, to keep the temporary arrays small
 
 
 @dataclass(slots=True)
 class Run:
+    """A run's outline, how many telling pairs were seen around it, and its score."""
+
     outline: Outline
     telling: int
     score: int
-    """Its sound pairs less its clashing ones. Ties also run beside a true diagonal."""
+    """Ranks runs: a telling pair adds 2, another sound pair adds 1, and a clash takes away 2.
+
+    Ties can form a run of ones beside the true diagonal, which should rank above it.
+    """
 
 
 def runs(grid: Grid, matrix_type: MatrixType) -> list[Run]:
-    """Return the runs, the best first. A faulty line ends one; `margins` goes on."""
+    """Return the runs of at least two cells, the best first.
+
+    A run stops at a faulty line, so it may cover only part of a matrix; `margins` finds the rest.
+    """
     found, seen = [], np.zeros(grid.kinds.shape, bool)
     for row, column in _starts(grid, matrix_type, seen):
         run = _follow(grid, matrix_type, row, column)
@@ -43,7 +58,12 @@ def runs(grid: Grid, matrix_type: MatrixType) -> list[Run]:
 
 
 def _starts(grid: Grid, matrix_type: MatrixType, seen: Mask) -> Iterator[tuple[int, int]]:
-    """Yield each cell that could be on a diagonal, with the next one down and to the right."""
+    """Yield the cells where a run may start, except those that the caller has marked as `seen`.
+
+    A start is a merged cell that holds 1, or the top left of a 2×2 block that looks like a matrix
+    of two items. If the block's diagonal is blank, its pair must be mirrored, or be a judgement
+    opposite a mark or a 0.
+    """
     for row, column in grid.merged_corners:
         if grid.values[row, column] == 1 and not seen[row, column]:
             yield row, column
@@ -69,7 +89,7 @@ def _starts(grid: Grid, matrix_type: MatrixType, seen: Mask) -> Iterator[tuple[i
         is_marked = (given[0] & held[1:, :-1]) | (given[1] & held[:-1, 1:])
         starts |= blank[:-1, :-1] & blank[1:, 1:] & (mirrored | is_marked)
         for row in np.flatnonzero(starts.any(axis=1)).tolist():
-            if count > _MOST_BY_CHANCE:  # a table of noughts and ones has a run in every cell
+            if count > _MOST_BY_CHANCE:
                 starts[row] &= mirrored[row] & (above[row] != below[row])
             for column in np.flatnonzero(starts[row] & ~seen[block.start + row, :-1]).tolist():
                 if not seen[block.start + row, column]:
@@ -78,6 +98,11 @@ def _starts(grid: Grid, matrix_type: MatrixType, seen: Mask) -> Iterator[tuple[i
 
 
 def _follow(grid: Grid, matrix_type: MatrixType, row: int, column: int) -> Run:
+    """Follow a diagonal down and to the right from a cell, as far as it looks like one matrix.
+
+    Each further cell must be written like the first, and its pairs with the earlier ones must be
+    mostly sound. The second cell is taken even if it fails this test, but then the run ends there.
+    """
     diagonal, telling, score = [(row, column)], 0, 0
     first, unit = grid.kinds.item(row, column), grid.values.item(row, column)
     starts_well, is_symmetric = True, matrix_type is MatrixType.SYMMETRIC
@@ -94,7 +119,8 @@ def _follow(grid: Grid, matrix_type: MatrixType, row: int, column: int) -> Run:
         for other in diagonal[-SAMPLE:]:
             pairs.add(grid, matrix_type, (row, column), other)
         gaps = grid.is_apart(ROWS, rows, row) + grid.is_apart(COLUMNS, columns, column)
-        # Beyond a gap only mirrored pairs will do, and beyond two gaps stands another table.
+        # A run crosses a gap in the rows or in the columns only with a telling pair. A gap in both
+        # means that another table begins.
         goes_on = pairs.is_mostly_sound and (pairs.given > 0 or value == 1)
         goes_on = goes_on and gaps < 1 + bool(pairs.telling)
         goes_on &= kind == first and (kind != Kind.NUMBER or value == unit or is_symmetric)
@@ -105,7 +131,7 @@ def _follow(grid: Grid, matrix_type: MatrixType, row: int, column: int) -> Run:
             )
         if len(diagonal) > 1 and not (goes_on and starts_well):
             break
-        starts_well = goes_on  # else the first cell may be a label, and the next the start
+        starts_well = goes_on  # if not, the matrix may really start at the second cell
         diagonal.append((row, column))
         rows.append(row)
         columns.append(column)

@@ -11,11 +11,14 @@ from app.formats.tables.sheets.grid import Grid
 
 
 def hollow_matrix(grid: Grid) -> Table | None:
-    """Find a bare square sheet with an empty diagonal, whose empty edge rows are part of it.
+    """Find a sheet of n rows of up to n cells, with only numbers and an empty diagonal.
 
-    ,2,3
-    ,,4
-    ,,
+    The grid leaves out empty rows and columns, but here they belong to the matrix. This one is 3×3,
+    though its first column and last row are empty:
+
+        ,2,3
+        ,,4
+        ,,
     """
     n, sheet = grid.sheet_height, grid.sheet
     if not grid.kinds.size or grid.columns[-1] >= n or n * n > 4 * sheet.size:

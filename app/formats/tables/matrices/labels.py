@@ -1,4 +1,4 @@
-"""Finds a matrix's labels, and by its labels a matrix whose diagonal does not show."""
+"""Finds the labels of a matrix, and finds by their labels the matrices that no run reveals."""
 
 from collections.abc import Iterator
 from itertools import pairwise, takewhile
@@ -9,14 +9,16 @@ from app.cells import Kind
 from app.formats.tables.model.outline import COLUMNS, ROWS, SAMPLE, Outline
 from app.formats.tables.sheets.grid import Grid
 
-_REACH = 3  # a description or a column of weights may stand between labels and values
-_MOST_HEADERS = 2000
+# How many lines away labels are sought: a description or weights may stand before the values.
+_REACH = 3
+_MOST_HEADERS = 2000  # rows that `labelled_squares` tries as a header, to bound its time
 
 
 def find_edges(outline: Outline) -> bool:
-    """Take the nearest row and column that hold the same labels, and tell whether any do.
+    """Set the outline's stub and header, and tell whether they share at least two labels.
 
-    Failing that, take the adjacent ones.
+    Of the few columns to the left and rows above, take the two that share the most labels, the
+    nearer on a tie. If none do, take the nearest ones, which `settle_edges` checks later.
     """
     grid, rows, columns = outline.grid, outline.rows[:SAMPLE], outline.columns[:SAMPLE]
     stubs = grid.lines_before(COLUMNS, columns[0], rows[0], _REACH)
@@ -45,9 +47,11 @@ def find_edges(outline: Outline) -> bool:
 
 
 def _head_both(outline: Outline, stub: int, header: int, shift: int) -> bool:
-    """Figures are labels if the same distinct ones head the rows and the columns.
+    """Tell whether a stub and a header made of numbers are labels rather than judgements.
 
-    A first row and column that are mistyped alike have a 1 in their corner, and labels do not.
+    They must touch the outline, and hold the same distinct numbers in the same order. A number
+    other than 0 in the corner suggests instead that they are the matrix's own first row and column.
+    A shifted header has no corner, so its numbers must pass `is_numbering`.
     """
     grid, size = outline.grid, min(outline.size, SAMPLE)
     names = [grid.key(row, stub) for row in outline.rows[:size]]
@@ -61,7 +65,11 @@ def _head_both(outline: Outline, stub: int, header: int, shift: int) -> bool:
 
 
 def settle_edges(outline: Outline) -> None:
-    """Once the outline is measured, let go of an edge that does not label all of it."""
+    """Once the outline has its final size, drop a stub or a header that does not look like labels.
+
+    Both are kept if they share most of their labels. This also detects R's shifted header, and row
+    labels that stand to the right of the matrix.
+    """
     grid, (stub, header) = outline.grid, outline.edges
     outline.shared = _shared_labels(outline)
     if 2 * outline.shared > outline.size:
@@ -80,10 +88,11 @@ def settle_edges(outline: Outline) -> None:
         outline.edges[COLUMNS] = None
     elif header is not None and grid.is_apart(ROWS, outline.rows, header):
         kinds = grid.kinds[header, outline.columns]
-        if kinds.min() < Kind.NUMBER and kinds.max() == Kind.NUMBER:  # "Survey, of, 2024"
+        # Words and numbers beyond a gap are a title split into cells, such as "Survey of 2024".
+        if kinds.min() < Kind.NUMBER and kinds.max() == Kind.NUMBER:
             outline.edges[COLUMNS] = None
     if outline.edges[ROWS] is None and outline.columns[-1] + 1 < len(grid.columns):
-        outline.edges[ROWS] = outline.columns[-1] + 1  # the labels may come last
+        outline.edges[ROWS] = outline.columns[-1] + 1  # the row labels may be on the right
         if (shared := _shared_labels(outline)) < outline.size:
             outline.edges[ROWS] = None
         else:
@@ -102,11 +111,16 @@ def _shared_labels(outline: Outline) -> int:
     if kinds.isdisjoint((Kind.TEXT, Kind.SPOILED)) and (
         len(shared) < outline.size or len(kinds) > 1
     ):
-        return 0  # figures are labels only if all of them come again
+        return 0  # numbers count as labels only if every one is on both sides
     return len(shared)
 
 
 def _are_labels(grid: Grid, cells: list[tuple[int, int]]) -> bool:
+    """Tell whether cells look like labels on their own, with no other side to confirm them.
+
+    None may be empty, a formula or an error. They must be a numbering, or include text and be at
+    most half numbers, all of them whole.
+    """
     if not all(grid.may_be_label(*cell) for cell in cells):
         return False
     figures = [grid.values.item(cell) for cell in cells if grid.kinds.item(cell) == Kind.NUMBER]
@@ -117,7 +131,11 @@ def _are_labels(grid: Grid, cells: list[tuple[int, int]]) -> bool:
 
 
 def is_numbering(values: list[float]) -> bool:
-    """Tell whether numbers count from 0 or 1, or are distinct and too large for judgements."""
+    """Tell whether numbers look like labels rather than judgements.
+
+    They must be whole and distinct, and either count up from 0 or 1, or all be at least 10, as
+    years and ids are.
+    """
     if not all(value.is_integer() for value in values) or len(set(values)) < len(values):
         return False
     counts = values[0] in (0, 1) and all(b - a == 1 for a, b in pairwise(values))
@@ -125,12 +143,15 @@ def is_numbering(values: list[float]) -> bool:
 
 
 def labelled_squares(grid: Grid) -> Iterator[Outline]:
-    """Yield the squares with the same labels on both sides, and no run of ones to be found by.
+    """Yield the squares that have the same labels on both sides, but no diagonal of ones.
 
-       A    B  C
-    C  1/3
-    A       2
-    B          4
+    This finds a matrix whose diagonal is blank, or whose rows are in another order than its
+    columns:
+
+           A    B  C
+        C  1/3
+        A       2
+        B          4
     """
     kinds, values = grid.kinds[: _MOST_HEADERS + 2], grid.values[: _MOST_HEADERS + 2]
     worded = (kinds > Kind.EMPTY) & (kinds != Kind.NUMBER)
@@ -147,7 +168,10 @@ def labelled_squares(grid: Grid) -> Iterator[Outline]:
 
 
 def _shows_ones(grid: Grid, header: int, stub: int) -> bool:
-    """Tell quickly the usual matrix, with a 1 where each label's row meets its column."""
+    """Tell whether the rows are in the header's order, with a 1 in every diagonal cell.
+
+    Such a matrix is found by its run, so this quick test saves the search by labels.
+    """
     size = 0
     for row, column in zip(
         range(header + 1, len(grid.rows)), range(stub + 1, len(grid.columns)), strict=False
@@ -159,6 +183,12 @@ def _shows_ones(grid: Grid, header: int, stub: int) -> bool:
 
 
 def _square_at(grid: Grid, header: int, stub: int, keys: list[str]) -> Outline | None:
+    """Return the square with this header and stub, or None if it is not one to propose.
+
+    Its rows go on for as long as each has a label from the header that is not yet used. It is
+    rejected if a run will find it, if its diagonal lies between 0 and 1 as in a normalised copy, or
+    if its supposed labels are numbers that look like judgements.
+    """
     unused = {key: at for at, key in reversed(list(enumerate(keys))) if key and at > stub}
     if not keys[-1] and grid.sheet.name is None:  # the header may be R's, one cell short
         unused.setdefault(keys[stub], stub)
@@ -168,7 +198,7 @@ def _square_at(grid: Grid, header: int, stub: int, keys: list[str]) -> Outline |
     if stub in places and grid.positions[ROWS][header + len(places)] - grid.positions[ROWS][
         header
     ] > len(places):
-        places = places[: places.index(stub)]  # beyond a gap it is the next table's corner
+        places = places[: places.index(stub)]  # that label is the next table's corner
     if len(places) < 2 or min(places) > stub + _REACH + 1:
         return None
     shift = int(min(places) == stub)

@@ -1,7 +1,7 @@
-"""Where a matrix ends, and the totals, weights and notes beside it begin.
+"""Finds where a matrix ends and its margins begin: the totals, weights and notes beside it.
 
-A row or column is left out only on evidence that it is something else. Lacking that it stays,
-and a faulty matrix is an error, never a smaller matrix.
+A row or column is left out only on evidence that it is something else. Otherwise it stays, so that
+a faulty matrix is refused and never cut down to a smaller, valid one.
 """
 
 import math
@@ -17,14 +17,17 @@ from app.formats.tables.matrices.labels import find_edges, is_numbering, settle_
 from app.formats.tables.model.matrix_type import MatrixType, is_on_scale
 from app.formats.tables.model.outline import COLUMNS, ROWS, SAMPLE, Outline, Tally
 
-_BACK, _ON = -1, 1
-_RETRIED = 2  # totals mirror the weights, so a run of ones may have gone too far
+_BACK, _ON = -1, 1  # the ways to grow: up and left, or down and right
+# Up to this many of an outline's last items are taken off and judged again, since totals and
+# weights can look like an item and extend a run (see `_are_margins`).
+_RETRIED = 2
 
 
 def measure(outline: Outline, matrix_type: MatrixType, owners: np.ndarray, own: int) -> None:
     """Grow an outline over every line that may belong to it, and find its labels.
 
-    `owners` numbers the cells of each run that is surely a matrix; `own` is this outline's number.
+    `owners` gives each cell the number of the run with telling pairs that covers it, or 0. `own` is
+    the number of this outline's run.
     """
     growth, found = _Growth(outline, matrix_type, owners, own), outline.size
     is_run = outline.edges == [None, None]
@@ -51,6 +54,8 @@ def measure(outline: Outline, matrix_type: MatrixType, owners: np.ndarray, own: 
 
 
 class _Growth:
+    """An outline while it grows, with the labels that its rows and columns have so far."""
+
     def __init__(
         self, outline: Outline, matrix_type: MatrixType, owners: np.ndarray, own: int
     ) -> None:
@@ -80,6 +85,7 @@ class _Growth:
         return bool(lines) and verdict is not False
 
     def _line(self, axis: int, way: int) -> "_Line | None":
+        """Return the next line beyond the outline; None at the labels or the grid's end."""
         end = -1 if way == _ON else 0
         along, across = self.outline.lines[axis][end], self.outline.lines[1 - axis][end]
         at = self.grid.next_line(axis, along, across, way)
@@ -87,12 +93,17 @@ class _Growth:
         return _Line(self, axis, at) if is_there else None
 
     def _is_item(self, row: "_Line", column: "_Line") -> bool | None:
-        """Judge a row and a column together. None leaves each to be judged alone."""
+        """Tell whether the next row and column together are one more item of the matrix.
+
+        The evidence is, in order: the same new label on both, pairs that mirror each other, and a
+        cell where they cross that continues the diagonal. None means that each must be judged
+        alone.
+        """
         if row.is_wordy and column.is_wordy:
             return False
         grid, corner = self.grid, (row.at, column.at)
         kind, value = grid.kinds.item(corner), grid.values.item(corner)
-        # Only a cell written like the rest of the diagonal counts: zeros also pad a form.
+        # The cell must be written like the diagonal's first: a 0 after ones is a form's padding.
         is_unit = kind == grid.kinds.item(self._diagonal) and (
             kind != Kind.NUMBER or value == grid.values.item(self._diagonal)
         )
@@ -111,7 +122,8 @@ class _Growth:
             return not (row.is_apart and column.is_apart)
         if pairs.telling and pairs.mirrored >= pairs.clashing:
             return not ((row.is_apart and column.is_apart) or self._are_margins(row, column))
-        # A triangle's last entry is alone in its line, so a slip there must not hide the item.
+        # In a triangle, the last item's row or column holds only its diagonal cell. A typo in that
+        # cell must not make the item vanish.
         is_slip = kind in {Kind.TEXT, Kind.SPOILED} and pairs.one_sided == len(row.values)
         is_slip = is_slip and not (
             row.key or column.key or all(map(self.is_filled, (ROWS, COLUMNS)))
@@ -123,11 +135,14 @@ class _Growth:
         return not self._are_margins(row, column)
 
     def _are_margins(self, row: "_Line", column: "_Line") -> bool:
-        """Tell totals and weights, one of which may be absent, from a further item.
+        """Tell whether a row and a column are totals and weights rather than one more item.
 
-        1     3  .75
-        1/3   1  .25
-        1.33  4  1
+        Column totals are the reciprocals of the weights in a consistent matrix, so they pass for a
+        mirrored item. One of the two lines may be empty, if a real item would have values there.
+
+            1     3  .75
+            1/3   1  .25
+            1.33  4  1
         """
 
         def is_absent(line: _Line) -> bool:
@@ -138,6 +153,12 @@ class _Growth:
         return (row.is_summary or is_absent(row)) and (column.is_summary or is_absent(column))
 
     def _belongs(self, line: "_Line", way: int) -> bool:
+        """Tell whether a single row or column is part of the matrix.
+
+        It is if the other side has its label. Otherwise a gap, another matrix or a heading such as
+        "Total" rules it out. It must then look like judgements, unless it comes after the outline
+        and brings it nearer to square, in which case any content will do.
+        """
         if line.is_label:
             return True
         if line.is_apart or line.is_anothers or is_summary(line.key):
@@ -147,7 +168,10 @@ class _Growth:
         return line.could_be_judgements(way)
 
     def is_filled(self, axis: int) -> bool:
-        """Tell whether the outline's rows fill its lower triangle, or its columns the upper."""
+        """Tell whether the lower triangle (for ROWS) or the upper (for COLUMNS) has judgements.
+
+        Only one row or column is checked: the last among the first `SAMPLE`.
+        """
         lines, across = self.outline.lines[axis], self.outline.lines[1 - axis]
         values = self.grid.values.T if axis == COLUMNS else self.grid.values
         last = min(self.outline.size, SAMPLE) - 1
@@ -155,13 +179,17 @@ class _Growth:
 
     @cached_property
     def is_on_scale(self) -> bool:
+        """Whether the entries are ratios, at least 80% of them numbers that people choose."""
         rows, columns = (lines[:SAMPLE] for lines in self.outline.lines)
         entries = [self.grid.values.item(row, column) for row in rows for column in columns]
         return self.matrix_type is MatrixType.RATIOS and _mostly_on_scale(entries, 0.8)
 
 
 class _Line:
-    """A row or a column that touches the outline."""
+    """A row or a column next to the outline, which may or may not belong to the matrix.
+
+    `key` is its case-folded label. Of a long line, only the cells at the two ends are sampled.
+    """
 
     def __init__(self, growth: _Growth, axis: int, at: int) -> None:
         self._growth, self._frame, self.axis, self.at = growth, growth.outline, axis, at
@@ -175,11 +203,12 @@ class _Line:
 
     @property
     def is_wordy(self) -> bool:
+        """Whether it has no judgements and is mostly text."""
         return not self.given and 2 * self.kinds.count(Kind.TEXT) > len(self.kinds)
 
     @property
     def is_label(self) -> bool:
-        """Whether its name is one that only the other side has had so far."""
+        """Whether its label is one that the other side has and its own side still lacks."""
         own, other = self._growth.labels[self.axis], self._growth.labels[1 - self.axis]
         return bool(self.key) and self.key in other and self.key not in own
 
@@ -189,7 +218,7 @@ class _Line:
 
     @property
     def is_anothers(self) -> bool:
-        """Whether it is the edge of another matrix, as where judges are stacked with no gap."""
+        """Whether it belongs to another matrix, as when judges are stacked with no gap."""
         filled = (cell for cell, kind in zip(self._cells, self.kinds, strict=True) if kind)
         owners = set(map(self._growth.owners.item, filled))
         return bool(owners) and owners.isdisjoint((0, self._growth.own))
@@ -201,29 +230,35 @@ class _Line:
         )
 
     def could_be_judgements(self, way: int) -> bool:
+        """Tell whether the line may hold judgements, not labels, a remark or computed values."""
         count, size = len(self.given), len(self.values)
         if not count and Kind.AMBIGUOUS not in self.kinds:
             return self._is_empty_side(way)
         if way == _BACK and (2 * count <= size or is_numbering(self.values)):
-            return False  # a title's figure, or numbered labels
+            return False  # a number in a title, or numbered labels
+        # 1, 2, 3, 4, 5… numbers the items. A shorter count could well be judgements.
         if count == size and size > 4 and self.values[0] == 1 and is_numbering(self.values):
             return False
         is_remark = self.key or Kind.TEXT in self.kinds
-        # The last row of a lower triangle, cut short, would look like a remark.
+        # A row with text and few numbers is a remark. But so would seem the incomplete last row of
+        # a lower triangle, so a header or a filled top row must show how wide the matrix is.
         top_row = self._frame.grid.kinds[self._frame.rows[0], self._frame.columns[1:SAMPLE]]
         is_bounded = top_row.any() or self._frame.edges[COLUMNS] is not None
         if self.axis == ROWS and is_remark and count < min(size, 3) and is_bounded:
             return False
-        # People choose from a scale, and formulas do not.
+        # If the matrix keeps to the 1–9 scale, a line that mostly does not was computed.
         is_computed = self._growth.is_on_scale and not _mostly_on_scale(self.given, 0.5)
         return not ((is_computed and (size > 2 or self.key)) or self.is_summary)
 
     def _is_empty_side(self, way: int) -> bool:
-        """Tell a triangle's line that has lost its other half, by its label or its placeholders.
+        """Tell whether a line with no judgements still belongs to a matrix given as one triangle.
 
-           A    B  C
-        A  1    -  -
-        B  1/2  1  -
+        It must lie on the empty side, and show itself by a label or by placeholders. Here column C
+        is kept, so that the missing row C is reported:
+
+               A    B  C
+            A  1    -  -
+            B  1/2  1  -
         """
         growth, is_labelled = self._growth, self._frame.edges[1 - self.axis] is not None
         if growth.is_filled(self.axis if way == _ON else 1 - self.axis):
@@ -241,7 +276,7 @@ class _Line:
             return False
         is_plain = self.axis == ROWS or not self.key or not self._growth.is_filled(ROWS)
         if is_plain and set(self.values) == {1}:
-            return False  # ties are their own means
+            return False  # more likely an item tied with all the others than a line of means
         values = self._frame.grid.values
         matrix = values[np.ix_(*self._frame.lines)]
         matrix[np.isinf(matrix)] = np.nan
@@ -253,19 +288,26 @@ class _Line:
 
 
 def _mostly_on_scale(values: list[float], share: float) -> bool:
+    """Tell whether at least `share` of the finite, non-zero values are ones that people choose."""
     given = [value for value in values if value and math.isfinite(value)]
     return sum(map(is_on_scale, given)) >= share * len(given)
 
 
 def _summarises(line: Floats, matrix: Floats, matrix_type: MatrixType) -> bool:
-    """Tell whether a line holds a figure of each of a matrix's columns."""
+    """Tell whether a line holds one summary for each column of a matrix, such as its sum or mean.
+
+    For ratios it may also hold geometric means, products or priorities. A match may be off by 1%
+    plus rounding to two decimals. Priorities that sum to 1 or 100 may be off by 30%, since methods
+    differ.
+    """
     n, sums = len(line), np.nansum(matrix, axis=0)
     summaries = [sums, sums / n]
     if matrix_type is MatrixType.RATIOS:
         logs = np.log(matrix, out=np.full(matrix.shape, np.nan), where=matrix > 0)
         logs = np.where(np.isnan(logs), -logs.T, logs)
         logs[np.isnan(logs)] = 0.0
-        # Priorities belong to the rows, on whichever side they stand.
+        # Priorities come from the rows, but may be written beside or below the matrix. So try the
+        # columns' geometric means and also their reciprocals, which are those of the rows.
         means = np.exp(np.outer([1, -1], logs.mean(axis=0)))
         shares, total = means / means.sum(axis=1, keepdims=True), line.sum()
         summaries += [np.exp(logs).sum(axis=0), *means, *means**n, matrix[0] / matrix[0].sum()]
@@ -277,9 +319,10 @@ def _summarises(line: Floats, matrix: Floats, matrix_type: MatrixType) -> bool:
 
 
 def _drop_padding(outline: Outline) -> None:
-    """Drop the unused items of a form, which have nothing but 0, 1 and errors.
+    """Drop the unused items at the end of a form, which hold only blanks, 0, 1 and errors.
 
-    Their labels are blank or 0, or are still "Item 5" and "Item 6" where others were renamed.
+    Their labels must be blank or 0, or be two or more presets such as "Item 5" and "Item 6" after
+    items that were renamed. Ones count as unused only if both sides have labels.
     """
     if (
         not outline.is_square
@@ -301,6 +344,7 @@ def _drop_padding(outline: Outline) -> None:
 
 
 def _is_filler(outline: Outline, at: int, fillers: tuple[int, ...]) -> bool:
+    """Tell whether an item's pairs with the earlier items hold no number other than `fillers`."""
     values, (rows, columns) = outline.grid.values, outline.lines
     entries = (
         values.item(cell)

@@ -38,6 +38,7 @@ class Rectangle:
         self._take_in_mistyped_edges()
 
     def _mistyped(self, row: int) -> bool:
+        """Tell whether a row is data with a typo such as 3x, and so is not a header."""
         grid = self._grid
         return any(
             kind == Kind.TEXT and starts_like_number(text)
@@ -45,7 +46,11 @@ class Rectangle:
         ) and bool(grid.kinds[row, 0])
 
     def _take_in_mistyped_edges(self) -> None:
-        """A first or last entry that is no number is a fault to name, not a title or a note."""
+        """Extend the rectangle over entries at its edges that were meant as numbers.
+
+        A first or last entry such as 3x must be refused with its cell, not skipped as a title or a
+        note.
+        """
         grid, (height, width) = self._grid, self._grid.kinds.shape
         top, bottom, left, right = (
             self._rows[0],
@@ -59,7 +64,7 @@ class Rectangle:
             return bool(text) and (labelled or starts_like_number(text))
 
         def is_item(column: int) -> bool:
-            """Tell a column such as "2 kg", "3 kg" from one of names or dates."""
+            """Tell whether a column holds mistyped values, such as "2 kg", and not labels."""
             heading = "".join(self._header[column : column + 1]) if column >= 0 else ""
             named = bool(heading) and role_of(heading) not in {"index", "remark"}
             return (
@@ -91,7 +96,7 @@ class Rectangle:
         return min(len(self._rows), len(self._columns)) == 1
 
     def table(self, report: Report) -> Numbers:
-        """Return the values, labelled by column."""
+        """Return the values, labelled by column, without any last rows of statistics."""
         grid, rows, columns = self._grid, self._rows, self._columns
         names = [grid.text(row, 0) for row in rows[1:][-12:]] if columns.start else []
         if count := statistics_at_end(names):
@@ -115,7 +120,7 @@ class Rectangle:
         return replace(column, labels=self._stub(self._rows[: len(column.values)]))
 
     def _stub(self, rows: range) -> list[str] | None:
-        """Return the labels before a column of values, or else after it."""
+        """Return the labels beside a column of values; None if absent or mere row numbers."""
         grid, at = self._grid, self._columns.start
         beside = at - 1 if at else at + 1
         if beside == len(grid.columns):

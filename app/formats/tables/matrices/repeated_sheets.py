@@ -1,4 +1,7 @@
-"""A panel fills in one form on many sheets, so the search of the first serves for the rest."""
+"""Saves searching every sheet of a workbook in which each judge fills in the same form.
+
+The places of the matrices on one sheet are tried on later sheets that are laid out alike.
+"""
 
 from dataclasses import replace
 
@@ -13,7 +16,7 @@ from app.formats.tables.sheets.grid import Grid
 
 
 class RepeatedSheets:
-    """The matrices of sheets that were searched, by which of their cells hold what kind."""
+    """The matrices of the sheets searched so far, keyed by the position and kind of every cell."""
 
     def __init__(self) -> None:
         self._known: dict[tuple[bytes, ...], list[MatrixTable]] = {}
@@ -26,7 +29,11 @@ class RepeatedSheets:
             self._known[_shape(grid)] = plain
 
     def recall(self, grid: Grid) -> list[MatrixTable] | None:
-        """Return the matrices in the same places, if they are there and no other can be."""
+        """Return the matrices at the places remembered for this layout; None if a search is due.
+
+        Each must be sure and have the same labels as before, and nothing outside them may look like
+        the start of another matrix.
+        """
         if not (earlier := self._known.get(_shape(grid))):
             return None
         outside, matrices = grid.values.copy(), []
@@ -49,6 +56,7 @@ def _shape(grid: Grid) -> tuple[bytes, ...]:
 
 
 def _is_plain(matrix: MatrixTable) -> bool:
+    """Tell whether a matrix is sure, has all its labels on both sides, and had no unused items."""
     outline = matrix.outline
     is_labelled = outline.shared == len(outline.lines[ROWS]) == len(outline.lines[COLUMNS])
     return matrix.standing is Standing.SURE and is_labelled and not outline.is_padded

@@ -1,4 +1,4 @@
-"""Finds the matrices of a sheet: candidates, then how far each is to be believed."""
+"""Finds the matrices of a sheet: gathers candidates, then gives each one a standing."""
 
 from itertools import pairwise
 
@@ -19,15 +19,15 @@ from app.formats.tables.sheets.grid import Grid
 from app.schemas.limits import require_tables
 from app.settings import Settings
 
-_MOST_DOUBTFUL = 300
-_BEYOND_CHANCE = 3  # mirrored pairs that are no ties
-_LONG_FORM = 8
+_MOST_DOUBTFUL = 300  # each pass gives up on weak candidates after this many prove doubtful
+_BEYOND_CHANCE = 3  # this many telling pairs are not a coincidence
+_LONG_FORM = 8  # a judge is unlikely to rate this many items all equal
 
 
 def find_matrices(
     grid: Grid, matrix_type: MatrixType, excluded: Mask, limits: Settings
 ) -> list[MatrixTable]:
-    """Return the matrices in reading order, with blank forms and blocks that are in doubt."""
+    """Return the matrices in reading order, including blank forms and doubtful blocks."""
     found: list[MatrixTable] = []
     owners = np.zeros(grid.kinds.shape, np.int32)
     taken, tried = excluded.copy(), np.zeros(grid.kinds.shape, bool)
@@ -51,7 +51,7 @@ def find_matrices(
         marks[outline.cells] = marks[core.cells] = True  # with any padding that was dropped
         return marks is tried
 
-    # Where rows are out of order, a run of ones would find only a part.
+    # Labelled squares go first: if the rows are out of order, a run finds only part of a matrix.
     doubts = 0
     for outline in labelled_squares(grid):
         if doubts >= _MOST_DOUBTFUL:
@@ -67,7 +67,12 @@ def find_matrices(
 
 
 def judged(outline: Outline, matrix_type: MatrixType, telling: int) -> MatrixTable:
-    """Give a measured outline its standing. `telling` counts the mirrored pairs of its run."""
+    """Make a matrix of a measured outline, and give it its standing.
+
+    `telling` counts the telling pairs of its run. Enough of them make even a faulty matrix sure, so
+    that it is refused rather than overlooked. One is enough if the matrix only lacks a row or a
+    column.
+    """
     matrix = MatrixTable(outline, matrix_type, has_same_labels=2 * outline.shared > outline.size)
     matrix.has_same_labels &= not {*matrix.names[0]} <= {"0", "1"}
     diagonal = list(zip(matrix.ordered_rows, outline.columns, strict=False))
@@ -83,11 +88,18 @@ def judged(outline: Outline, matrix_type: MatrixType, telling: int) -> MatrixTab
         1 if lacks_a_line and (outline.grid.values[outline.cells] == 1).any() else _BEYOND_CHANCE
     )
     if telling >= enough:
-        matrix.standing = Standing.SURE  # a faulty matrix is to be refused, not overlooked
+        matrix.standing = Standing.SURE
     return matrix
 
 
 def _standing(matrix: MatrixTable, diagonal: list[tuple[int, int]], pairs: Tally) -> Standing:
+    """Decide whether an outline holds a matrix, a blank form or something doubtful.
+
+    At least half of the diagonal must look like one. Beyond that, the less the labels and the
+    diagonal show, the more the pairs must: shared labels are nearly enough, a diagonal of ones
+    needs one telling pair, and any other diagonal needs more. A symmetric matrix need only be
+    square.
+    """
     outline, grid, matrix_type = matrix.outline, matrix.outline.grid, matrix.matrix_type
     if matrix_type is MatrixType.SYMMETRIC:
         return Standing.SURE if outline.is_square else Standing.DOUBTFUL
@@ -122,7 +134,11 @@ def _standing(matrix: MatrixTable, diagonal: list[tuple[int, int]], pairs: Tally
 
 
 def _stands_alone(outline: Outline) -> bool:
-    """Ties and one-sided pairs also come about by chance, in the midst of other numbers."""
+    """Tell whether no other numbers touch the outline, or else both its sides have worded labels.
+
+    Ties and one-sided pairs arise by chance in the midst of other numbers, so such weak evidence
+    counts only for a block that stands alone.
+    """
     (top, left, bottom, right), grid = outline.bounds, outline.grid
     for axis, (first, last) in enumerate(((top, bottom), (left, right))):
         kinds = grid.kinds.T[:, top : bottom + 1] if axis else grid.kinds[:, left : right + 1]
@@ -133,7 +149,11 @@ def _stands_alone(outline: Outline) -> bool:
 
 
 def _is_blank(matrix: MatrixTable) -> bool:
-    """Tell a form that nobody filled in: its formulas give errors or 0, or it starts with ones."""
+    """Tell whether a matrix is a form that nobody filled in.
+
+    It must have no judgement other than 1. Any ones are taken for presets, not ties, if the form is
+    long and still labelled "Item 1", "Item 2"…, or if it has at least twice as many errors as ones.
+    """
     values = matrix.values.copy()
     np.fill_diagonal(values, np.nan)
     given = values[matrix.matrix_type.is_given(values)]
@@ -144,7 +164,12 @@ def _is_blank(matrix: MatrixTable) -> bool:
 
 
 def _is_another_table(matrix: MatrixTable, pairs: Tally) -> bool:
-    """Tell the squares with a like diagonal: correlations, tallies, and part of a list."""
+    """Tell whether a square with a plausible diagonal is some other kind of table.
+
+    A column of nothing but text suggests part of a list. Among ratios, a symmetric table within ±1
+    suggests correlations. Zeros on both sides of the diagonal suggest counts, such as of wins, if
+    the other entries are all 1, or if they fill both triangles and the labels are not shared.
+    """
     outline = matrix.outline
     kinds, values = (
         a[outline.cells][:SAMPLE, :SAMPLE] for a in (outline.grid.kinds, outline.grid.values)
@@ -163,7 +188,7 @@ def _is_another_table(matrix: MatrixTable, pairs: Tally) -> bool:
 
 
 def largest_block(grid: Grid, matrix_type: MatrixType) -> MatrixTable | None:
-    """Return the largest rectangle of values, to say what is wrong where nothing is found."""
+    """Return the largest rectangle of values, so that a sheet with no matrix can be explained."""
     valued = grid.kinds >= Kind.NUMBER
     if not valued.any():
         return None
@@ -180,6 +205,7 @@ def largest_block(grid: Grid, matrix_type: MatrixType) -> MatrixTable | None:
 
 
 def _longest_run(flags: np.ndarray, weights: np.ndarray) -> slice:
+    """Return the stretch of consecutive true flags that has the greatest total weight."""
     edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).tolist()
     totals = np.cumulative_sum(weights, include_initial=True)
     start, stop = max(list(pairwise(edges))[::2], key=lambda run: totals[run[1]] - totals[run[0]])

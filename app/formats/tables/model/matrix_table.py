@@ -19,21 +19,25 @@ from app.formats.tables.sheets.grid import Grid
 from app.report import Report
 from app.schemas.items import loosely
 
-# With @ for the cell opposite; a guard against a blank may stand around it.
+# Formulas that mirror the opposite cell, written here as @. _GUARD matches the start of what may
+# be wrapped around one: IF with a test of that cell, IFERROR, ROUND or brackets.
 _MIRRORS = {MatrixType.RATIOS: r"1/@|@\^\(?-1\)?|POWER\(@[,;]-1\)", MatrixType.LOGARITHMS: "-@"}
 _GUARD = r'(?:IF\((?:@(?:=|<>|>)(?:""|0)|IS\w+\(@\))[,;](?:(?:""|0)[,;])?|IFERROR\(|ROUND\(|\()*'
-_MOST_FORMULAS = 100_000
+_MOST_FORMULAS = 100_000  # each is matched singly, so this bounds the time taken
 
 
 @dataclass(eq=False)
 class MatrixTable:
+    """A matrix that was found on a grid, with the evidence for it and the means to read it."""
+
     outline: Outline
     matrix_type: MatrixType
     has_same_labels: bool
+    """Whether more than half of the labels head both a row and a column."""
     pairs: Tally = field(default_factory=Tally)
     standing: Standing = Standing.DOUBTFUL
     core: "MatrixTable | None" = None
-    """The square that was found first, where the whole is not square."""
+    """If the outline grew into a shape that is not square, the candidate that it grew from."""
 
     @cached_property
     def place(self) -> Place:
@@ -42,14 +46,21 @@ class MatrixTable:
 
     @property
     def is_unmistakable(self) -> bool:
-        """Whether it is a matrix even under headings that would do for a list or a survey."""
+        """Whether it is a matrix even if its headings would also do for a list or a survey.
+
+        It must not be doubtful, and needs either the same labels on both sides, or a square with no
+        clash and at least two telling or three one-sided pairs.
+        """
         is_telling = self.pairs.telling > 1 or self.pairs.one_sided > 2
         is_flawless = self.outline.is_square and not self.pairs.clashing and is_telling
         return self.standing > Standing.DOUBTFUL and (self.has_same_labels or is_flawless)
 
     @property
     def could_be_one(self) -> bool:
-        """Whether a block in doubt is more like a faulty matrix than like any other table."""
+        """Whether a doubtful block is more like a faulty matrix than like some other table.
+
+        It must be at most one line from square, and have pairs of which at most half clash.
+        """
         is_near_square = abs(len(self.outline.rows) - len(self.outline.columns)) <= 1
         return (
             is_near_square
@@ -60,6 +71,7 @@ class MatrixTable:
 
     @property
     def has_corner(self) -> bool:
+        """Whether something is written in the cell where the header and the stub meet."""
         stub, header = self.outline.edges
         return (
             stub is not None and header is not None and bool(self.outline.grid.kinds[header, stub])
@@ -71,12 +83,12 @@ class MatrixTable:
 
     @cached_property
     def names(self) -> tuple[list[str], list[str]]:
-        """Those of the rows and of the columns; empty for a side that has none."""
+        """The labels of the rows and of the columns, as written; empty for a side with none."""
         return self.outline.names(ROWS), self.outline.names(COLUMNS)
 
     @cached_property
     def _row_order(self) -> list[int] | None:
-        """The row for each column, where both sides have the same labels."""
+        """For each column, the index of the row with its label; None if the labels differ."""
         stub, header = self.names
         for fold in list, loosely:
             rows, columns = fold(stub), fold(header)
@@ -94,9 +106,14 @@ class MatrixTable:
 
     @cached_property
     def labels(self) -> list[str] | None:
+        """The items' labels, or None if there are none.
+
+        If the two sides differ, prefer one whose labels are complete and distinct, then one that is
+        not all numbers, then the stub.
+        """
         stub, header = self.names
         if not stub and self._header_runs_on and self.outline.grid.sheet.is_spaced:
-            return None  # the words of a title
+            return None  # a title that was split at its spaces, not a header
         if self._row_order is not None:
             return header or None
         usable = [names for names in (stub, header) if all(names) and len(set(names)) == len(names)]
@@ -105,7 +122,10 @@ class MatrixTable:
 
     @cached_property
     def _header_runs_on(self) -> bool:
-        """Whether there are more labels than columns, so that they may not be these columns'."""
+        """Whether the header goes on past the last column, with a label that has nothing under it.
+
+        Then either the matrix lacks an item, or the header is really a title.
+        """
         outline, grid = self.outline, self.outline.grid
         beyond = outline.columns[-1] + 1
         if beyond == len(grid.columns) or grid.is_apart(COLUMNS, outline.columns, beyond):
@@ -126,6 +146,7 @@ class MatrixTable:
         return replace(numbers, labels=self.labels)
 
     def _numbers(self, grid: Grid) -> Numbers:
+        """Cut out the values. A formula that only mirrors its pair is read as a blank."""
         rows, columns = self.ordered_rows, self.outline.columns
         numbers = grid.numbers(rows, columns, square=True)
         faulty = np.isinf(numbers.values)
@@ -137,7 +158,11 @@ class MatrixTable:
         return numbers
 
     def _only_mirrors(self, text: str, opposite: str) -> bool:
-        """Tell a formula without a value, such as =1/C2, that says no more than its pair does."""
+        """Tell whether a formula with no stored value merely mirrors the opposite cell.
+
+        `=1/C2` and `=IF(C2="","",1/C2)` do if `opposite` is C2, so nothing is lost by skipping
+        them.
+        """
         if not text.startswith("=") or len(text) > 100:
             return False
         formula = re.sub(r"[\s$]", "", text[1:].upper()).replace(opposite, "@")
@@ -161,6 +186,7 @@ class MatrixTable:
         )
 
     def _check_labels(self, report: Report) -> None:
+        """Refuse labels that do not fit the matrix, and warn of those that had to be assumed."""
         (stub, header), labels = self.names, self.labels or []
         if header and not stub and labels and self._header_runs_on:
             raise self._not_square(f"{len(self.outline.rows)} rows under more labels than that")
@@ -173,7 +199,9 @@ class MatrixTable:
             return
         rows, columns = loosely(stub), loosely(header)
         shared = set(rows) & set(columns)
-        # On a worksheet a narrow column's label is often cut short. In a text file it is a slip.
+        # Labels that match only in part are accepted on a worksheet, where people shorten them to
+        # fit narrow columns, if the matching ones are in the same places. In a text file a partial
+        # match is taken for a mistake.
         in_step = all(a == b for a, b in zip(rows, columns, strict=True) if {a, b} & shared)
         if shared and not (in_step and self.outline.grid.sheet.name and self.pairs.is_mostly_sound):
             raise self._label_mismatch(columns, rows)
@@ -200,7 +228,7 @@ class MatrixTable:
         )
 
     def _settled_by_mirror(self) -> Numbers | None:
-        """Read `1,000` both ways, and keep the reading if only one gives a sound matrix."""
+        """Read `1,000` as one and as a thousand; return the only reading whose pairs all agree."""
         sound = []
         for notation in cells.POINT, cells.COMMA:
             numbers = self._numbers(self.outline.grid.read_as(notation))

@@ -1,4 +1,8 @@
-"""The rows and columns that a matrix takes up on a grid."""
+"""The rows and columns that a matrix takes up on a grid, and a count of its pairs.
+
+A line is a row or a column. The header is the row that holds the columns' labels, and the stub is
+the column that holds the rows' labels. The corner is the cell where the two meet.
+"""
 
 from dataclasses import dataclass, field
 
@@ -8,21 +12,32 @@ from app.formats.tables.sheets.grid import Grid
 
 ROWS, COLUMNS = 0, 1
 SAMPLE = 12
-"""An outline is judged by so many of its lines, so that finding it costs no more than its side."""
+"""How many lines of a matrix the heuristics look at, so that they need not read every cell."""
 
 
 @dataclass(slots=True)
 class Tally:
-    """How the pairs around a diagonal face each other."""
+    """Counts of a matrix's pairs by kind. A pair is the two cells (i, j) and (j, i).
+
+    A pair with no judgement and no text in either cell is not counted.
+    """
 
     mirrored: int = 0
+    """Pairs whose two entries agree, such as 3 and 1/3."""
     telling: int = 0
-    """Those of the mirrored that are no ties, and so unlikely by chance."""
+    """Mirrored pairs that are unlikely by chance, and so are good evidence of a matrix.
+
+    3 and 1/3 is a telling pair, and the tie 1 and 1 is not. In a symmetric matrix, any mirrored
+    pair but 0 and 0 is telling.
+    """
     one_sided: int = 0
+    """Pairs with a judgement in one cell only, as when one triangle is filled in."""
     clashing: int = 0
+    """Pairs whose entries disagree, such as 3 and 5, or that have text in either cell."""
 
     @property
     def is_mostly_sound(self) -> bool:
+        """Whether at most half of the counted pairs clash."""
         return self.clashing <= self.mirrored + self.one_sided
 
     @property
@@ -49,18 +64,21 @@ class Tally:
 
 @dataclass(slots=True, eq=False)
 class Outline:
-    """Lines are lists and not ranges, since merged cells leave gaps between them."""
+    """Where a matrix, or a candidate for one, stands: its rows, its columns and its labels.
+
+    The lines are lists and not ranges, since merged cells leave gaps between them.
+    """
 
     grid: Grid
     lines: tuple[list[int], list[int]]
     edges: list[int | None] = field(default_factory=lambda: [None, None])
-    """The column with the rows' labels, and the row with the columns'."""
+    """The stub's column and the header's row, each None if that side has no labels."""
     shift: int = 0
-    """1 where the header stands one cell too far left, since R writes no corner cell."""
+    """1 if the header stands one cell too far left, as R writes it with no corner; else 0."""
     shared: int = 0
     """How many labels head both a row and a column."""
     is_padded: bool = False
-    """Whether unused items were dropped from its end."""
+    """Whether the unused last items of a form, such as "Item 5" and "Item 6", were dropped."""
 
     @property
     def rows(self) -> list[int]:
@@ -84,7 +102,7 @@ class Outline:
 
     @property
     def bounds(self) -> tuple[int, int, int, int]:
-        """Top, left, bottom and right, with the labels."""
+        """The top row, left column, bottom row and right column, labels included."""
         stub, header = self.edges
         rows = self.rows[0], self.rows[-1], self.rows[0] if header is None else header
         columns = self.columns[0], self.columns[-1], self.columns[0] if stub is None else stub
@@ -106,6 +124,7 @@ class Outline:
 
 
 def tally_of(grid: Grid, matrix_type: MatrixType, diagonal: list[tuple[int, int]]) -> Tally:
+    """Count the pairs among the first `SAMPLE` items, given by their diagonal cells."""
     tally = Tally()
     for at, own in enumerate(diagonal[:SAMPLE]):
         for other in diagonal[:at]:

@@ -4,14 +4,18 @@ from enum import IntEnum
 
 
 class Standing(IntEnum):
-    """How far a table is to be believed. A file is read by the highest that it has."""
+    """A table's standing is how sure the reader is that it holds judgements.
+
+    The highest standing among a file's tables decides which of them are read.
+    """
 
     DOUBTFUL = 0
-    """Numbers that are read only to say what is wrong with them."""
+    """Numbers that do not look like judgements. They are a last resort, to say what is wrong."""
     BLANK = 1
     """A form that nobody filled in."""
     UNSUPPORTED = 2
-    """Judgements in a form that is named, and not read."""
+    """Judgements in a layout that is recognised only so as to refuse it by name."""
     LIKELY = 3
-    """A list by its shape, which any table of data may have."""
+    """A table that has the shape of a list or a survey, which unrelated data may have too."""
     SURE = 4
+    """A table whose numbers, labels or headings show that it holds judgements."""

@@ -1,8 +1,12 @@
-"""What is written around a matrix, and so may say whose it is or what it is about.
+"""Collects the texts around a matrix, which may name its judge or its criterion.
 
-Step 2   With respect to Cost        above it
-Ann      #      Acme   Bolt          before it, and in its corner
-         Acme   1      3
+Here "Step 2" and "With respect to Cost" stand above the matrix, "Ann" stands before it (to its
+left), and "Laptops" is in its corner:
+
+    Step 2   With respect to Cost
+    Ann      Laptops   Acme   Bolt
+             Acme      1      3
+             Bolt      1/3    1
 """
 
 from dataclasses import dataclass
@@ -13,26 +17,33 @@ from app.cells import Kind
 from app.formats.tables.model.outline import COLUMNS, ROWS, Outline
 from app.formats.tables.sheets.grid import Grid
 
+# Captions are sought in the 5 non-empty rows above a matrix, up to 15 rows of the sheet away.
+# Those within 2 rows are close, and are preferred to the others.
 _ROWS_ABOVE, _FARTHEST, _CLOSE = 5, 15, 2
-_COLUMNS_BEFORE = 4
-_LONGEST = 300
+_COLUMNS_BEFORE = 4  # how many non-empty columns to the left are searched
+_LONGEST = 300  # characters kept of a cell's text
 
 
 @dataclass(slots=True)
 class Titles:
     captions: list[str]
+    """Every text that may name the matrix, the likeliest first."""
     title: str | None
+    """The one text to call the matrix by."""
     footer: str
+    """A lone text just below the matrix, or an empty string."""
 
 
 def titles_of(outline: Outline) -> Titles:
+    """Gather the texts above, before, in the corner of and below a matrix."""
     grid, (top, left, bottom, right) = outline.grid, outline.bounds
     stub, header = outline.edges
     corner = []
     if stub is not None and header is not None and not outline.shift:
         corner = _words(grid, header, range(left, outline.columns[0]))
     before, repeated, start = [], [], left
-    # Leftwards as far as another table's numbers; a column of several words is a legend.
+    # Search leftwards until another table's numbers begin. A column gives a caption if it holds one
+    # text, or the same text on every row. Several different texts are a legend, and are skipped.
     while start > max(0, left - _COLUMNS_BEFORE):
         kinds = grid.kinds[top : bottom + 1, start - 1].tolist()
         if kinds.count(Kind.NUMBER) > 1:
@@ -41,7 +52,7 @@ def titles_of(outline: Outline) -> Titles:
         if kinds.count(Kind.TEXT) == 1:
             before += _words(grid, top + kinds.index(Kind.TEXT), range(start, start + 1))
         elif kinds[-1] == Kind.TEXT and len(set(grid.column_texts(outline.rows, start))) == 1:
-            repeated += _words(grid, outline.rows[0], range(start, start + 1))  # one on every row
+            repeated += _words(grid, outline.rows[0], range(start, start + 1))
     columns = range(start, right + 1)
     close, far = _above(grid, top, columns, left)
     rest = range(top + 1, outline.rows[0]) if header is not None else ()
@@ -52,7 +63,11 @@ def titles_of(outline: Outline) -> Titles:
 
 
 def _above(grid: Grid, top: int, columns: range, left: int) -> tuple[list[str], list[str]]:
-    """Return the captions close above a row and those further up, as far as other figures."""
+    """Return the texts close above a matrix and those further up, each the nearest first.
+
+    The search stops at what looks like another table: a row with more than two values, two adjacent
+    rows with values, or the end of a column of labels.
+    """
     close: list[str] = []
     far: list[str] = []
     first = max(0, top - _ROWS_ABOVE - 1)
@@ -73,7 +88,11 @@ def _above(grid: Grid, top: int, columns: range, left: int) -> tuple[list[str], 
 
 
 def _is_of_a_table(grid: Grid, row: int, columns: range) -> bool:
-    """Tell the last labels of a table above, whose numbers may stand elsewhere or be blank."""
+    """Tell whether a row is the last of another table, so that its label is not a caption.
+
+    It is if it ends three adjacent rows with text in the same column, and has a value anywhere to
+    the right of that text, even beyond `columns`.
+    """
     rows = grid.positions[ROWS]
     if row < 2 or rows[row] - rows[row - 2] > 2:
         return False
@@ -94,7 +113,10 @@ def _below(outline: Outline, columns: range) -> str:
 
 
 def _words(grid: Grid, row: int, columns: range) -> list[str]:
-    """Return a row's texts. A whole number joins the one before it, as in Expert, 2."""
+    """Return a row's texts within some columns, and that of a merged cell reaching into them.
+
+    A whole number joins the text before it, so the cells "Expert" and 2 give "Expert 2".
+    """
     words: list[str] = []
     if (corner := grid.corner_of(row, columns.start))[COLUMNS] < columns.start:
         words.append(grid.text(*corner))
