@@ -1,4 +1,4 @@
-"""Keeps the modules and public names of earlier releases working. Today's code uses none of this.
+"""Keeps the modules and public names of earlier releases working. `app` installs it on import.
 
 moved     the table of what has moved, and where to
 finder    makes Python's `import` follow that table

@@ -30,7 +30,7 @@ class Finder:
 
 
 class _MovedModuleLoader:
-    """Makes the old path a second name of the moved module, so that no class exists twice."""
+    """Makes the old path an alias of the moved module, so that no class is defined twice."""
 
     def create_module(self, _spec: ModuleSpec) -> None:
         return None

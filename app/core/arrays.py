@@ -83,10 +83,10 @@ def largest_first(values: Floats, count: int) -> Indices:
 
 
 def split_for_sums(values: Floats, size: float) -> tuple[Floats, Floats]:
-    """Split values of up to `size` into a part whose sums are exact, and a tiny rest.
+    """Split values of up to `size` into a coarse part whose sums are exact, and a tiny remainder.
 
-    Plain sums of large flows leave a rounding error that no flow balances, and a weak link
-    magnifies it.
+    The weighted residuals summed for each item should cancel within a cluster of items. A plain sum
+    leaves a rounding error, which a weak link between two clusters magnifies in the scores.
     """
     shift = power_of_two(size) * 2.0**27
     coarse = (values + shift) - shift

@@ -37,9 +37,9 @@ def checkpoint() -> None:
 
 @contextmanager
 def standing_aside() -> Iterator[None]:
-    """Wait for a lock, a disk or another thread without keeping a processor from others.
+    """Give up the processor while this block waits for a lock, a disk or another thread.
 
-    The supervisor neither pauses nor stops the work inside, so it may hold a lock there.
+    The supervisor neither pauses nor stops the work inside the block, so it may hold a lock.
     """
     if (current := supervisor.get()) is not None:
         current.stand_aside()

@@ -1,4 +1,4 @@
-"""Validated comparisons, as logarithms: a matrix, or a list that stays a list."""
+"""Validated comparisons as logarithms, held either as a matrix or as a list of pairs."""
 
 from dataclasses import dataclass
 
@@ -30,7 +30,7 @@ class Rows:
 
 @dataclass(slots=True)
 class DenseJudgements:
-    """B, with 0 for a missing pair."""
+    """The skew matrix B of logarithms, with 0 for a missing pair."""
 
     logs: Floats
     known: Mask | None = None
@@ -38,7 +38,7 @@ class DenseJudgements:
     confidence: Floats | None = None
     """Positive exactly where a pair is known."""
     magnitude: float = 1.0
-    """The order of max |B|. Logarithms of doubles are never extreme, and leave it at 1."""
+    """Roughly max |B|, by which huge or tiny differences are rescaled. It stays 1 for ratios."""
     rows: Rows | None = None
     """Where pairs were repeated, the observations that were averaged."""
     has_sigmas: bool = False
@@ -77,7 +77,7 @@ class DenseJudgements:
 
 @dataclass(slots=True)
 class SparseJudgements:
-    """Distinct pairs with first < second, and b for each."""
+    """Distinct pairs with first < second, and the logarithm b of each."""
 
     n: int
     first: Indices

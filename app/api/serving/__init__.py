@@ -1,4 +1,4 @@
-"""What a server needs whatever it computes: connections, static files, metrics and fair shares.
+"""What a server needs whatever it computes: connections, workers, static files and metrics.
 
-`admission` shares the memory among requests. `lanes` and `job` share the processors.
+`admission` shares a worker's memory among requests. `lanes` and `job` share its processors.
 """

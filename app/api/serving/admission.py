@@ -1,4 +1,8 @@
-"""Keeps the requests under way within a budget of memory. It runs on the event loop alone."""
+"""Keeps the requests in progress within a budget of memory, so that a burst cannot exhaust it.
+
+Each request reserves the memory that it expects to need as a `Share`. If that does not fit, the
+request waits briefly and is then refused. Only the event loop calls this, so it needs no locks.
+"""
 
 import asyncio
 from collections.abc import Callable
@@ -13,14 +17,19 @@ _MOST_WAITING = 1000
 
 
 class Budget:
-    """Large requests wait their turn, and may not touch a reserve that keeps small ones flowing."""
+    """The memory of one worker. Large requests queue for it, each for at most `patience` seconds.
+
+    A reserve is closed to large requests, so that small ones are still served while those wait.
+    `on_change` is told how many bytes the large requests hold.
+    """
 
     def __init__(self, capacity: int, patience: float, on_change: Callable[[int], None]) -> None:
         self.used = 0
         self._capacity, self._patience, self._on_change = capacity, patience, on_change
         reserve = min(capacity // 8, _MOST_RESERVED)
         self._large_capacity = capacity - reserve
-        # A short body may need a few megabytes, for its draws. It can use most of the reserve.
+        # A request with a short body may still need a few megabytes, for its random draws. Up to
+        # this size it counts as small, and such requests may fill three quarters of the reserve.
         self.modest_bytes = max(SMALL_BYTES, reserve // 8)
         self._modest_capacity = capacity - reserve // 4
         self._used_by_large = 0
@@ -64,12 +73,16 @@ class Budget:
         return within_large and self.used - share.size + size <= room
 
     def _would_deadlock(self, share: "Share") -> bool:
-        """Tell whether all who hold memory would be waiting for each other."""
+        """Tell whether, if this share waited too, every large share would be waiting to grow."""
         stuck = sum(other.size for other in self._waiting if other.is_large)
         return share.is_large and stuck > 0 and stuck + share.size == self._used_by_large
 
     def _admit_waiting(self) -> None:
-        """Serve those under way first, then newcomers in order, so that none is starved."""
+        """Grant the waiting shares that now fit: those already large first, then in arrival order.
+
+        Once one does not fit, no share behind it may become large. Otherwise a stream of smaller
+        requests could starve it.
+        """
         blocked = False
         for share in sorted(self._waiting, key=lambda share: not share.is_large):
             size, turn = self._waiting[share]
@@ -100,7 +113,7 @@ class Share:
         self.small_bytes = SMALL_BYTES
 
     def note_body(self, size: int) -> None:
-        """Let the request of a short body count as small up to a higher bound."""
+        """Raise the size up to which this share counts as small, if the request's body is short."""
         if size <= _SHORT_BODY_BYTES and not self.is_large:
             self.small_bytes = self._budget.modest_bytes
 

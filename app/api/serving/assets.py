@@ -1,4 +1,4 @@
-"""Static files whose type and validator do not depend on the machine."""
+"""Static files whose media type and ETag do not depend on the machine."""
 
 import hashlib
 import os
@@ -14,7 +14,7 @@ from starlette.types import Scope
 
 REVALIDATE = {"Cache-Control": "no-cache"}
 
-# A machine's own table may call a script text/plain, which a browser will not run.
+# The operating system's table of types may call a script text/plain, which a browser will not run.
 _TYPES = {
     ".css": "text/css",
     ".html": "text/html",
@@ -25,7 +25,11 @@ _TYPES = {
 
 
 class Assets(StaticFiles):
-    """The ETag is a digest: an installer can give two releases of a file one time and size."""
+    """Static files whose ETag is a digest of their content.
+
+    Starlette derives it from the file's time and size, which an installer can leave the same for
+    two releases of a file.
+    """
 
     def file_response(
         self,
@@ -34,7 +38,7 @@ class Assets(StaticFiles):
         scope: Scope,
         status_code: int = 200,
     ) -> Response:
-        """Only name the file; the base class would answer 304 by its time."""
+        """Only say which file it is. The base class would answer 304 by its modification time."""
         return FileResponse(full_path, status_code)
 
     async def get_response(self, path: str, scope: Scope) -> Response:
@@ -56,7 +60,7 @@ def _read(file: Path) -> tuple[bytes, str]:
 
 
 def serve_mounts_as_assets(app: FastAPI) -> None:
-    """Take over every folder of static files, the one that /docs brings included."""
+    """Serve every mounted folder of static files through `Assets`, including that of /docs."""
     for route in app.routes:
         if isinstance(route, Mount) and isinstance(route.app, StaticFiles):
             route.app = Assets(directory=route.app.directory)

@@ -1,4 +1,8 @@
-"""The protocol of `orthopc serve`: a refusal reaches its client, and no client holds it up."""
+"""The HTTP protocol of `orthopc serve`: uvicorn's, with two additions.
+
+A refusal that is sent before the upload has ended still reaches the client. And every wait for a
+client has a deadline, so that a slow one cannot hold a connection or memory for ever.
+"""
 
 import asyncio
 from contextlib import suppress
@@ -18,7 +22,7 @@ _WHOLE_PIECE_BYTES = 1 << 16
 _DRAIN_PAUSE_SECONDS = 5.0
 _END: Message = {"type": "http.response.body"}
 
-# uvicorn makes the connections, and has no way to hand them anything.
+# uvicorn constructs the connections and cannot pass them settings, so they read the environment.
 _settings = cache(Settings.from_environment)
 
 
@@ -60,7 +64,7 @@ class Connection(UpgradeDecliner):
         return self.cycle is None or self.cycle.response_complete
 
     def _expect_head(self, seconds: float) -> None:
-        """Close the connection unless a request's head is whole in time. uvicorn would wait on."""
+        """Close the connection unless a request's headers arrive in time. uvicorn has no limit."""
         self._head_deadline = self.loop.call_later(seconds, self._on_late_head)
 
     def _stop_expecting_head(self) -> None:
@@ -130,7 +134,7 @@ class Connection(UpgradeDecliner):
         self._limit_closing()
 
     def _limit_closing(self) -> None:
-        """A transport closes only once its output is read, which may be never."""
+        """Abort a closing connection after a while, since the client may never read its output."""
         waits = self.transport.is_closing() and self in self.connections
         if waits and self._closing_deadline is None:
             seconds = self.settings.stall_seconds
@@ -199,7 +203,7 @@ class _Exchange:
             raise ClientDisconnect
 
     async def _flush(self) -> None:
-        """Wait until the system has all of the reply, so that the log can tell the truth."""
+        """Wait until the kernel has all of the reply, so that a lost one is not logged as sent."""
         transport = self._connection.transport
         if not transport.is_closing() and transport.get_write_buffer_size():
             transport.set_write_buffer_limits(0)

@@ -5,7 +5,7 @@ from fastapi.routing import APIRoute
 
 
 def answer_head(app: FastAPI) -> None:
-    """Give each GET route a twin that the specification leaves out. The server drops the body."""
+    """Add a HEAD route, not shown in OpenAPI, for each GET route. The server drops the body."""
     for route in list(app.routes):
         if isinstance(route, APIRoute) and route.methods == {"GET"}:
             app.router.add_api_route(

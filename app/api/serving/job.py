@@ -1,7 +1,7 @@
-"""Runs a request's work in a thread, a turn at a time.
+"""Runs a request's work in a thread, in short turns, so that slow work cannot block quick work.
 
-Size does not tell how long work will take. So small work starts in the quick lane, and moves to
-the long lane once it has used up its turns there.
+The size of a request does not tell how long it will take. So small work starts in the quick lane,
+and moves to the long lane once it has used up its turns there. `lanes` describes the two.
 
 The thread asks for each further turn at a `checkpoint`; all else happens on the event loop.
 """
@@ -24,19 +24,22 @@ from app.settings import Settings
 
 T = TypeVar("T")
 
-# Beyond these sizes, one step between checkpoints can take many quick turns.
+# Work that needs more memory than this, or has a larger body, starts in the long lane: one of its
+# steps between checkpoints could last as long as many quick turns.
 _QUICK_BYTES, _QUICK_BODY_BYTES = 32 << 20, 256 << 10
 
 _QUICK_TURN, _QUICK_TURNS = 0.005, 20  # seconds of processor time, and how many times
 _LONG_TURN = 0.1
-# A lane is taken back after this long from work that reaches no checkpoint.
+# Work that reaches no checkpoint for this many seconds runs on, but its slot goes to the next job.
 _QUICK_LEASE, _LONG_LEASE = 0.1, 1.0
+# Started work that waits this long for another quick turn moves to the long lane.
 _PASSED_OVER_SECONDS = 1.0
+# Long work pauses this long before a turn if quick work is waiting, since both need the GIL.
 _GIVE_WAY_SECONDS = 0.2
 
 
 class _RefusedError(InterruptedWorkError):
-    """Carries a refusal past the use cases, which would take it for a fault of the input."""
+    """Wraps a refusal so that it passes through `app.service`, which would blame the input."""
 
     def __init__(self, refusal: RefusalError) -> None:
         self.refusal = refusal
@@ -87,13 +90,18 @@ class Job:
         return result
 
     def release(self) -> None:
-        """Give up the place too. It is kept between steps, so that none is done in vain."""
+        """Give up the current turn and the job's place among the long jobs.
+
+        The place is kept between calls of `run`, so that a request is not refused for want of one
+        after part of its work is done.
+        """
         self._end_turn()
         if self._has_place:
             self._has_place = False
             self._lanes.places.leave()
 
     async def _until_departure(self) -> None:
+        """Return when the client disconnects."""
         while (await self._receive())["type"] == "http.request":
             pass
 
@@ -113,7 +121,7 @@ class Job:
         if not (self._has_place and await lanes.long.enter(departure)):
             raise InterruptedWorkError if departure.done() else _RefusedError(_busy())
         self._hold(lanes.long, _LONG_LEASE)
-        if lanes.quick.is_crowded:  # the lanes share the GIL
+        if lanes.quick.is_crowded:
             await asyncio.sleep(_GIVE_WAY_SECONDS)
 
     def _hold(self, lane: Lane, seconds: float) -> None:
@@ -135,13 +143,17 @@ class Job:
             self._stop_clock()
 
     def check(self) -> None:
+        """Return at once while the turn lasts, and else block until the next one is granted.
+
+        Raise if the work has run for longer than `max_seconds` in all.
+        """
         if self._started is not None:
             elapsed = time.perf_counter() - self._started
             if self._seconds + elapsed > self._settings.max_seconds:
                 raise _RefusedError(_too_slow(self._settings.max_seconds))
             if elapsed < self._allowed:
                 return
-            # A busy machine must not make small work look long.
+            # Quick turns count processor time, so that load does not make small work look long.
             used = time.thread_time() - self._used
             if not self._is_long and used < self._allowed:
                 return
@@ -154,7 +166,11 @@ class Job:
         self._start_clocks()
 
     def _keeps_quick_lane(self) -> bool:
-        """Tell whether nobody else wants it, which saves asking. A stale answer costs one turn."""
+        """Tell whether the job may take another quick turn without asking the event loop.
+
+        It may if nobody is waiting. This reads the lane from the thread, so the answer can be out
+        of date, which delays another job by one turn at most.
+        """
         has_turns = not self._is_long and self._turns < _QUICK_TURNS
         return has_turns and self._held is not None and not self._lanes.quick.is_crowded
 

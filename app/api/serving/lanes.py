@@ -1,4 +1,8 @@
-"""Who may use a worker's processors, and in what order. It runs on the event loop alone."""
+"""The queues that decide which computations may use a worker's processors, and in what order.
+
+A lane is a semaphore: a job enters it for one turn and then queues again. Small work has a lane of
+its own, so that it never waits behind long work. Only the event loop enters and leaves lanes.
+"""
 
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
@@ -9,19 +13,19 @@ MOST_JOBS = 1000
 
 @dataclass(frozen=True, slots=True)
 class Claim:
-    """What is known of small work that wants a turn."""
+    """What the quick lane orders waiting jobs by: the turns each has had, and when it arrived."""
 
     turns: int = 0
     arrival: float = 0.0
     handicap: float = 0.0
-    """Seconds by which it gives way to other arrivals, for being larger."""
+    """Seconds by which its arrival counts as less favourable, so that smaller jobs go first."""
 
 
 _NO_CLAIM = Claim()
 
 
 class Lane:
-    """Lets in so many at a time, in the order in which they come."""
+    """Admits up to `width` jobs at a time. The others wait, first come, first served."""
 
     def __init__(self, width: int) -> None:
         self._free = width
@@ -37,7 +41,7 @@ class Lane:
         patience: float | None = None,
         claim: Claim = _NO_CLAIM,
     ) -> bool:
-        """Return False if the client departs or the patience runs out first."""
+        """Wait for a slot. Return False if `departure` completes or `patience` seconds pass."""
         if self._free:
             self._free -= 1
             return True
@@ -67,10 +71,10 @@ class Lane:
 
 
 class QuickLane(Lane):
-    """Gives every other turn to the least served, and the rest to the latest arrival.
+    """Gives turns alternately to the job that has had the fewest, and to the latest arrival.
 
-    The first rule gets quick work through a steady stream of slow work. The second gets it past
-    a burst, in which each of the others has had as few turns.
+    The first rule gets a quick job through a steady stream of slow ones. The second gets it past a
+    burst of slow jobs that came just before it, and so have had no more turns than it has.
     """
 
     _favours_latest = False
@@ -90,16 +94,20 @@ def _least_served_first(claim: Claim) -> tuple[int, float]:
 
 
 class Lanes:
-    """Small work has a lane of its own. Long work needs a place, and takes turns in another."""
+    """The lanes of one worker: `quick` for small work and `long` for the rest.
+
+    A job must hold one of the `places` before it takes turns in `long`. That limits how many long
+    computations are in progress at once, whether running or paused.
+    """
 
     def __init__(self, processors: int, places: int) -> None:
         self.quick = QuickLane(1)
-        # Two, so that one step that cannot pause does not stop the rest. No more than four,
+        # At least two, so that one step that cannot pause does not stop the rest. At most four,
         # because each running thread makes small work wait longer for the GIL.
         self.long = Lane(min(max(2, processors), 4))
         self.places = Lane(places)
         self.jobs = 0
-        # Paused work keeps its thread, so the lanes bound the threads that run, not the pool.
+        # A paused job keeps its thread, so the pool has one for each. The lanes limit how many run.
         self.threads = ThreadPoolExecutor(MOST_JOBS, "orthopc-work")
         self._loop_lane = Lane(1)
 

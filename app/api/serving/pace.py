@@ -4,7 +4,10 @@ import asyncio
 
 
 class Pace:
-    """Deadlines for a transfer: it may neither stall nor trickle, since it holds memory."""
+    """Deadlines for one transfer. It holds memory, so it may neither stall nor trickle.
+
+    The caller adds the bytes that it has transferred to `moved`.
+    """
 
     _BYTES_PER_SECOND = 32 << 10
 
@@ -14,5 +17,6 @@ class Pace:
         self.moved = 0
 
     def deadline(self) -> asyncio.Timeout:
+        """Return the timeout of the next wait: `stall_seconds`, less any lag behind 32 KiB/s."""
         earned = self._start + self.moved / self._BYTES_PER_SECOND
         return asyncio.timeout_at(min(self._clock(), earned) + self._stall)

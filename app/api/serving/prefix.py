@@ -1,10 +1,10 @@
-"""Lets a proxy pass a path prefix on or strip it, as it likes."""
+"""Serves the app under a path prefix, whether or not the proxy strips it from the path."""
 
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 
 class PathPrefix:
-    """Sets the root path, and puts it back if stripped: Starlette's mounts need it there."""
+    """Sets `root_path`, and restores a stripped prefix to the path, as Starlette's mounts need."""
 
     def __init__(self, app: ASGIApp, prefix: str) -> None:
         self._app, self._prefix = app, prefix

@@ -25,7 +25,7 @@ def take_job() -> dict[str, Any]:
     than they use, so it is counted from what is mapped now.
     """
     job: dict[str, Any] = json.loads(sys.argv[1])
-    # A panic that runs out of memory while it prints its backtrace waits for its own lock.
+    # A Rust panic that runs out of memory while it prints its backtrace deadlocks.
     os.environ["RUST_BACKTRACE"] = "0"
     with suppress(ImportError, ValueError, OSError):  # only Linux has all that this needs
         import resource
@@ -40,9 +40,9 @@ def take_job() -> dict[str, Any]:
 
 @contextmanager
 def parsing(is_too_large: Callable[[BaseException], bool] = lambda _: False) -> Iterator[None]:
-    """Blame the file for an error in this block, and exit. Put only the parsing of it here.
+    """Exit with a status that blames the file if this block raises. Put only parsing in it.
 
-    `is_too_large` recognises the errors by which a library says that it ran out of room.
+    `is_too_large` recognises the errors by which a library says that it hit a limit of size.
     """
     try:
         yield

@@ -22,12 +22,13 @@ _READING_SECONDS = 120
 _CHECK_SECONDS = 0.05
 _UNCAUGHT_EXCEPTION = 1
 _LOGGED_BYTES = 4000
-# The signals that a process brings on itself. A reader aborts at its memory ceiling.
+# These signals mean that the child crashed, and was not killed from outside. A native reader aborts
+# when it reaches its memory limit.
 _CRASHES = {getattr(signal, f"SIG{name}", 0) for name in ("ABRT", "SEGV", "BUS", "ILL", "FPE")}
 
 
 def starter(module: str) -> str:
-    """Return the program that calls a module's `main`."""
+    """Return the source for `python -c` that calls a module's `main`."""
     return (
         # Ctrl-C must kill the child. As an exception, it would be blamed on the file.
         "import signal; signal.signal(signal.SIGINT, signal.SIG_DFL); "

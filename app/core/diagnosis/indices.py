@@ -35,7 +35,7 @@ class Consistency:
     random_index: Floats
     ratio: Floats
     error: float
-    """The largest to expect in `eigen_scores`."""
+    """The largest error to expect in `eigen_scores`."""
 
 
 def random_index(n: int, choice: RandomIndex, missing_pairs: Indices) -> Floats:

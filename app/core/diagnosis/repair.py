@@ -1,4 +1,8 @@
-"""The smallest change that brings the consistency ratio under a threshold."""
+"""Finds a few edits of judgements that bring the consistency ratio (CR) down to a threshold.
+
+A small matrix is searched for the fewest edits, by `repair_search`. If that finds none, edits are
+chosen greedily. Where all judgements are on Saaty's scale of 1/9 to 9, the edits stay on it.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -17,9 +21,11 @@ MOST_EDITS = 100
 
 _SAATY_LOGS = np.log([*(1 / np.arange(9, 1, -1)), *range(1, 10)])
 _ON_SCALE = 0.05  # 0.33 and 0.13 are on the scale too
+# A greedy round tries as many edits as fit in this many matrix entries, since each needs a λ_max.
 _TRIAL_ENTRIES = 40_000
 _MOST_TRIALS = 30
-_WILDEST = 10.0  # beyond this residual, eigenvalues come too slowly for a search
+# With a residual beyond this, eigenvalues converge too slowly for the exhaustive search.
+_WILDEST = 10.0
 _SHARES = np.arange(32) / 32
 
 
@@ -94,7 +100,10 @@ class _Repair:
         return edits
 
     def _ratios(self, pairs: Indices, changes: Floats) -> Floats:
-        """Return the ratio after each row of changes. A matrix and its residual have the same."""
+        """Return the CR after each row of changes to these pairs.
+
+        Only the residual is edited, since adding a consistent matrix does not change λ_max.
+        """
         n, known = self._n, self._plain.judgements.known
         added = np.zeros((len(changes), n, n))
         added[np.arange(len(changes))[:, None], pairs // n, pairs % n] = changes
@@ -106,6 +115,7 @@ class _Repair:
         return consistency(np.zeros((len(changes), n)), stack, missing, self._choice).ratio
 
     def _searched(self, random_index: float) -> tuple[Indices, Floats] | None:
+        """Return the pairs and changes that `Search` finds; None if it fails or costs too much."""
         n, known = self._n, np.flatnonzero(np.triu(self._plain.judgements.known_mask()))
         if len(known) > MOST_PAIRS or not np.abs(self._plain.residual).max() < _WILDEST:
             return None
@@ -134,7 +144,12 @@ class _Repair:
         return own + self._model.times(design)
 
     def _greedy(self) -> tuple[Indices, Floats] | None:
-        """Each round tries the pairs whose edit lowers ‖B_h‖² most, and keeps the best for CR."""
+        """Edit one pair at a time, to the value that the others imply, until CR is low enough.
+
+        Each round shortlists the pairs whose edit lowers ‖B_h‖² most for their confidence, and
+        takes the one that gives the lowest CR. It spares any with ten times the least confidence in
+        the shortlist. Return the pairs and their changes, or None if the threshold is not reached.
+        """
         n, edited = self._n, replace(self._plain.judgements, logs=self._logs.copy())
         logs, residual = edited.logs, self._plain.residual
         trials = int(np.clip(_TRIAL_ENTRIES // n**2, 1, _MOST_TRIALS))
@@ -165,7 +180,10 @@ class _Repair:
         return None
 
     def _soften(self, pairs: Indices, changes: Floats) -> None:
-        """Take each edit back as far as the threshold allows, in place, reversals first."""
+        """Shrink each change, in place, as far as CR stays within the threshold.
+
+        Edits that reverse a preference go first. The step is skipped where it would cost too much.
+        """
         if self._n**2 * len(pairs) > _TRIAL_ENTRIES * _MOST_TRIALS / 10:
             return
         olds = self._logs.ravel()[pairs]
@@ -176,7 +194,11 @@ class _Repair:
             changes[at] = next(iter(milder[self._ratios(pairs, tried) <= self._limit]), changes[at])
 
     def _milder(self, old: float, change: float) -> Floats:
-        """Return changes from none up to about this one, to values that are short to write."""
+        """Return candidate changes in rising size, from 0 up to about `change`.
+
+        They lead to values on Saaty's scale if the matrix is on it, and else to ratios of three
+        significant digits. Differences and extreme ratios are not rounded.
+        """
         if self._on_scale:
             steps = _SAATY_LOGS - old
             steps = steps[(steps / change > 0) & (steps / change < 1) & (np.abs(steps) > _ON_SCALE)]

@@ -1,7 +1,8 @@
-"""The gentlest of the shortest repairs, by trying every few edits of a small matrix.
+"""Searches a small matrix for the fewest edits that make it acceptable, and the least harmful.
 
-Trying is cheap because of a bound. With the residuals r of the projection,
-λ_max − n ≥ Σr²/n, and Σr² is a quadratic in the edits. Only what passes it needs an eigenvalue.
+It tries every set of one pair, then of two, and so on up to four, with a grid of new values for
+each. A bound makes that affordable: with the residuals r of the projection, λ_max − n ≥ Σr²/n, and
+Σr² is a quadratic in the edits. Only candidates with a small enough Σr² need an eigenvalue.
 """
 
 from collections.abc import Callable
@@ -18,16 +19,19 @@ from app.core.ranking import TIE
 MOST_PAIRS = 500
 
 _LONGEST = 4
+# Caps on the work for each number of edits. Where one is reached, a repair may be missed.
 _MOST_SUBSETS, _MOST_CANDIDATES = 25_000, 2_000_000
 _MOST_ENTRIES, _BATCH_ENTRIES = 2_000_000, 5000
 _MOST_KEPT = 20_000
+# Off Saaty's scale, the changes tried are these multiples of the ones that minimise Σr².
 _FRACTIONS = np.arange(1, 13) / 10
-_TRUSTED = 10.0  # times the least confidence
+# A pair counts as trusted if it has at least this many times the least confidence.
+_TRUSTED = 10.0
 
 
 @dataclass(frozen=True, slots=True)
 class Search:
-    """Arrays run over the known pairs."""
+    """One search for a repair. Arrays have an entry or a row per known pair, except `scores`."""
 
     logs: Floats
     residuals: Floats
@@ -62,6 +66,11 @@ class Search:
         return None
 
     def _candidates(self, length: int) -> tuple[Indices, Floats]:
+        """Return the edits of `length` pairs that leave Σr² within `allowed_squares`.
+
+        A row holds one candidate's pairs, or their changes. A set of pairs is dropped at once if
+        even its least-squares changes leave too much.
+        """
         subsets = np.array(list(combinations(range(len(self.logs)), length)))
         blocks = self.projector[subsets[:, :, None], subsets[:, None]]
         slopes, now = self.residuals[subsets], self.residuals @ self.residuals
@@ -87,7 +96,12 @@ class Search:
         return np.concatenate(pairs), np.concatenate(changes)
 
     def _by_harm(self, pairs: Indices, changes: Floats) -> Indices:
-        """Order by trusted pairs touched, then a new leader, reversals, and the size of it all."""
+        """Return the order of the candidates, the least harmful first.
+
+        They are compared by the number of trusted pairs edited, then by whether the leader changes,
+        then by the number of preferences reversed, and last by the confidence-weighted total
+        change.
+        """
         old, weights = self.logs[pairs], self.confidence[pairs]
         reversals = (old * (old + changes) < -TIE).sum(axis=1)
         scores = self.scores + sum(

@@ -1,4 +1,4 @@
-"""Judges' answers as rows, which take memory by the answer and not by the pair of items."""
+"""Judges' answers as rows, so that memory grows with the answers given and not as k×n×n."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from app.core.judgements import components, pair_count
 
 @dataclass(frozen=True, slots=True)
 class Answers:
-    """Each judge has a pair at most once, with first < second."""
+    """One row for each answer. A judge has each pair at most once, with first < second."""
 
     judge: Indices
     first: Indices
@@ -44,7 +44,8 @@ class Answers:
         """Mark those of k judges whose own answers connect all n items."""
         counts = np.bincount(self.judge, minlength=k)
         connected: Mask = counts > pair_count(n - 1) if n > 1 else np.ones(k, bool)
-        # Fewer than n − 1 answers cannot, so the graph below is no larger than the answers.
+        # Fewer than n − 1 answers cannot connect n items. Leaving those judges out keeps the graph
+        # below no larger than the answers.
         doubtful = ~connected & (counts >= n - 1)
         if doubtful.any():
             own = self.take(doubtful[self.judge])

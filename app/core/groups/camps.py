@@ -1,4 +1,8 @@
-"""Whether a panel is split into camps, and not just scattered."""
+"""Finds whether a panel is split into camps that disagree, which its mean would hide.
+
+The judges are placed along the first principal component of their scores, and cut in two where that
+explains the most variance. Each side may be cut once more.
+"""
 
 from functools import lru_cache
 
@@ -7,6 +11,7 @@ import numpy as np
 from app.core.arrays import Floats, Indices, peak
 
 _SMALLEST_CAMP = 2
+# The share of simulated panels, drawn from one normal distribution, whose best cut would pass.
 _BY_CHANCE = 0.02
 _SIMULATED_PANELS, _MOST_SIMULATED_JUDGES = 1000, 200
 _WORTH_NAMING = 0.5
@@ -16,8 +21,9 @@ _MOST_SPLITS = 2
 def camps_of(scores: Floats, *, has_unit: bool) -> list[Indices]:
     """Return the judges of each camp, the largest first; none for a panel that is not split.
 
-    A gap must be too clean for one normal cloud, and wide enough to matter: half a unit of the
-    logarithm on some item or, for differences, half of the typical score.
+    `scores` has a row for each judge. A cut must explain more variance than chance would. And the
+    two sides' mean scores must differ enough to matter on some item: by 0.5 in logarithms or, for
+    differences (`has_unit`), by half the standard deviation of all the scores.
     """
     size = peak(scores) or 1.0
     scores = scores / size
@@ -27,6 +33,7 @@ def camps_of(scores: Floats, *, has_unit: bool) -> list[Indices]:
 
 
 def _divided(scores: Floats, judges: Indices, least: float, splits: int) -> list[Indices]:
+    """Cut these judges in two, up to `splits` levels deep, where the gap is at least `least`."""
     if len(judges) < 2 * _SMALLEST_CAMP or not splits:
         return [judges]
     deviations = scores[judges] - scores[judges].mean(axis=0)
@@ -56,6 +63,6 @@ def _explained(ordered: Floats) -> Floats:
 
 @lru_cache(maxsize=_MOST_SIMULATED_JUDGES)
 def _by_chance(k: int) -> float:
-    """Return the share that the best cut of k normal positions seldom exceeds."""
+    """Return the share of variance that the best cut of k normal draws exceeds 2% of the time."""
     panels = np.sort(np.random.default_rng(0).standard_normal((_SIMULATED_PANELS, k)))
     return float(np.quantile(_explained(panels).max(axis=1), 1 - _BY_CHANCE))

@@ -1,4 +1,7 @@
-"""Synthesis over a tree of criteria, and how far each may move before the leader changes."""
+"""Combines a tree of criteria into totals, and finds what change of priority alters the leader.
+
+With `ideal`, a node without children scales its priorities so that the largest is 1, not their sum.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -27,7 +30,7 @@ class Node:
     def add_draws(
         self, totals: Floats, weight: Floats, ideal: bool, streams: Iterator[int]
     ) -> None:
-        """Add what passes through this node to each alternative's total, a draw a column."""
+        """Add this subtree's part to `totals`: an alternative per row, a random draw per column."""
         checkpoint()
         scores = self.spread.draws(next(streams)) if self.spread else self.scores[:, None]
         local = np.exp(scores - scores.max(axis=0))
@@ -42,7 +45,10 @@ class Node:
         return logs if ideal and not self.children else logs - float(np.log(np.exp(logs).sum()))
 
     def carried(self, weight: float, ideal: bool) -> list[Floats]:
-        """Return, for this node and then all below it, what each label passes to the leaves."""
+        """Return how much of the alternatives' totals passes through each label.
+
+        There is one array for each node: this one, and then those below it, depth first.
+        """
         own: Floats = weight * np.exp(self._local_logs(ideal))
         found = [own]
         for label, child in self.children.items():
@@ -97,6 +103,10 @@ def flips(root: Node, ideal: bool) -> Iterator[tuple[float, int] | None]:
 
 
 def _nearest_crossing(lead_at_0: Floats, lead_at_1: Floats, now: float) -> tuple[float, int] | None:
+    """Return the priority nearest to `now` at which a rival overtakes the leader, and that rival.
+
+    The arrays hold the leader's margin over each rival when the priority is 0 and when it is 1.
+    """
     rivals = np.flatnonzero(np.minimum(lead_at_0, lead_at_1) < -_TIE)
     if not rivals.size:
         return None

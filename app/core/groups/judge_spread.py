@@ -1,4 +1,8 @@
-"""The uncertainty of a panel's scores, from how far each judge pulls them."""
+"""The uncertainty of a panel's scores, estimated from how much the judges disagree.
+
+A judge's pull is the shift that their residuals cause in the panel's scores. The sum of the pulls'
+outer products estimates the covariance, as in a sandwich estimator clustered by judge.
+"""
 
 from collections.abc import Iterable, Iterator
 
@@ -14,7 +18,10 @@ BLOCK_NUMBERS = 1 << 18
 
 
 def spread_of_pulls(scores: Floats, blocks: Iterable[Floats], shares: Floats) -> Spread | None:
-    """For k equal judges this is cov(their scores)/k, with k − 1 degrees of freedom."""
+    """Return the spread from blocks of pulls, one judge per row; None if one judge has all weight.
+
+    For k judges of equal `shares` this is cov(their scores)/k, with k − 1 degrees of freedom.
+    """
     concentration = float(shares @ shares)
     if concentration > 1 - 1e-9:
         return None
@@ -32,13 +39,18 @@ def spread_of_pulls(scores: Floats, blocks: Iterable[Floats], shares: Floats) ->
 def spread_of_rows(
     scores: Floats, rows: Rows, judge: Indices, weights: Floats, is_robust: bool
 ) -> Spread | None:
-    """`judge` made each row, in rising order. A row counts by `weights` times its confidence."""
+    """Return the spread from single answers; None if they are too few to show disagreement.
+
+    `judge` holds the judge of each row, in rising order. A row's weight is its entry of `weights`
+    times its confidence.
+    """
     n = len(scores)
     if len(judge) < n or not _has_two_judges_each(n, rows, judge):
         return None
     firmness = weights * rows.weights
     flows = firmness * rows.residuals(scores)
-    if is_robust:  # a discounted answer also holds the scores less firmly than its weight says
+    # The slope of a Cauchy-weighted residual w·r is w(2w − 1), not w. The floor keeps it positive.
+    if is_robust:
         firmness *= np.maximum(2 * weights - 1, 0.1)
     upper = np.bincount(rows.first * n + rows.second, firmness, n * n).reshape(n, n)
     model = Confidence(np.asarray(upper + upper.T, np.float64))
@@ -56,7 +68,7 @@ def _has_two_judges_each(n: int, rows: Rows, judge: Indices) -> bool:
 
 
 def _loads(n: int, rows: Rows, judge: Indices, flows: Floats) -> Iterator[Floats]:
-    """Yield each judge's net flow into each item, for a block of judges at a time."""
+    """Yield each judge's weighted residuals summed by item, for a block of judges at a time."""
     k = int(judge[-1]) + 1
     for block in row_blocks(k, n, BLOCK_NUMBERS):
         own = slice(*np.searchsorted(judge, (block.start, block.stop)))

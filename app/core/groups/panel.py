@@ -1,4 +1,4 @@
-"""Many judges of the same items: a stack of matrices, and rows for those who need none."""
+"""The answers of many judges about the same items, and the figures that combine them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -24,10 +24,11 @@ from app.core.uncertainty.chances import Spread
 
 @dataclass
 class Panel:
-    """Judges' B as a stack of n×n layers, with 0 for a missing pair.
+    """The judges' matrices B as a stack of n×n layers, with 0 for a missing pair.
 
-    A judge who does not connect all items has no figures of their own, and so needs no layer.
-    Scores and residuals come by layer; everything else comes by judge.
+    A judge whose answers do not connect all items has no scores of their own, and so may be held as
+    rows in `loose` instead. Scores and residuals are indexed by layer; `importance`,
+    `missing_pairs` and `connected` are indexed by judge.
     """
 
     logs: Floats
@@ -35,7 +36,7 @@ class Panel:
     importance: Floats
     """Sums to 1."""
     confidence: dict[int, Floats]
-    """Of the layers with confidences or repeats. It shapes only their own scores."""
+    """By layer, for those with confidences or repeats. It affects only that layer's own scores."""
     magnitude: float = 1.0
     layer_judges: Indices | None = None
     """Each layer's judge, in rising order. By default every judge has a layer."""
@@ -96,13 +97,14 @@ class Panel:
 
     @property
     def has_uneven_support(self) -> bool:
+        """Whether the judged pairs differ in the total importance of those who judged them."""
         if not self.missing_pairs.any():
             return False
         support = self._support()
         return bool(support.any() and support[support > 0].min() < support.max() * (1 - 1e-9))
 
     def rows(self) -> tuple[Rows, Indices]:
-        """Return every answer that counts, and its judge."""
+        """Return every answer of the judges with a positive importance, and the judge of each."""
         counts = self.importance > 0
         given = self._stacked_answers(counts).merged_with(self.loose.take(counts[self.loose.judge]))
         return Rows(
@@ -120,9 +122,10 @@ class Panel:
     def spread_of_answers(
         self, scores: Floats, weights: Floats | float, is_robust: bool
     ) -> Spread | None:
-        """Return the same where judges skip pairs, from how far each pulls the scores.
+        """Return the uncertainty of scores that were fitted to all the answers together.
 
-        An item that only one judge rated shows no disagreement, however wrong it is.
+        This suits judges who skip pairs. It is None if only one judge rated some item, since that
+        item shows no disagreement however wrong it is.
         """
         rows, judge = self.rows()
         by_judge = np.broadcast_to(weights, (len(self.importance), self.n, self.n))

@@ -1,7 +1,7 @@
-"""Each item's chance of being best, in a long list.
+"""Each item's chance of being best in a long list, from random draws of the scores.
 
-The likeliest leaders get their exact covariances, at a solve each. The other contenders follow
-them as far as they are correlated, and take the rest of their noise from the sketch.
+A pilot run picks the likeliest leaders, whose exact covariances cost one solve each. The noise of
+every other contender is its regression on those leaders, plus a remainder taken from the sketch.
 """
 
 import math
@@ -16,7 +16,8 @@ from app.core.ranking import ranks
 from app.core.uncertainty.chances import DRAWS, standard_draws
 
 _LEADERS = 16
-_OUT_OF_REACH = 5.5  # standard deviations of the gap to the leader
+# An item that trails the leader by more standard deviations of their gap than this gets no chance.
+_OUT_OF_REACH = 5.5
 _PILOT_STRIDE = 4
 _BLOCK = 1 << 18
 _EXACT_FIT = 1e-10  # noise below this share of the scores is rounding
@@ -39,12 +40,12 @@ def leading_chances(
         return Leading(is_first / is_first.sum(), 0.0)
     gaps = (scores - scores.max()) / scale
     draws = standard_draws(_LEADERS + sketch.root.shape[1], freedom)[:, : DRAWS // 2]
-    # A t of few degrees of freedom widens all the noise of a draw, and so the reach.
+    # A t with few degrees of freedom scales up whole draws, so items further behind can win.
     widest = max(1.0, math.sqrt(np.square(draws).mean(axis=0).max()) / 1.25)
     contenders = _contenders(sketch, gaps, _OUT_OF_REACH * widest)
     gaps, root = gaps[contenders], sketch.root[contenders]
     pilot = _shares(gaps, [root], draws[:, ::_PILOT_STRIDE])
-    # Items that never won fill the places that are left, by their scores.
+    # If too few items won a pilot draw, the tiny second term adds those with the highest scores.
     leaders = largest_first(pilot + 1e-5 / (1 + gaps / (gaps.min() - TINY)), _LEADERS)
     covariance = network.covariance(contenders, contenders[leaders])
     variances, axes = np.linalg.eigh((covariance[leaders] + covariance[leaders].T) / 2)
@@ -63,6 +64,7 @@ def leading_chances(
 
 
 def _contenders(sketch: Sketch, gaps: Floats, reach: float) -> Indices:
+    """Return the items whose gap to the leader is within `reach` of its standard deviations."""
     leader, deviations = sketch.root[gaps.argmax()], np.empty(len(gaps))
     for rows in row_blocks(*sketch.root.shape):
         deviations[rows] = np.linalg.norm(sketch.root[rows] - leader, axis=1)

@@ -1,4 +1,7 @@
-"""Saaty's eigenvector of a list. Its exp(B_h) is all ones, plus a sparse matrix."""
+"""Saaty's eigenvector of a long list, by power iteration.
+
+A missing pair has residual 0, so the entrywise exp(B_h) is a matrix of ones plus a sparse matrix.
+"""
 
 from dataclasses import dataclass
 
@@ -49,14 +52,15 @@ def list_perron(pairs: SparseJudgements, residuals: Floats) -> Perron:
             if ratios.min() >= ratios.max() * (1 - tolerance):
                 excess = float(added.sum()) / total
                 return Perron(centred(np.log(image)), excess, tolerance * (step + 1))
-        # A wild loop makes plain steps circle, and half steps damp that.
+        # A very inconsistent cycle makes plain steps oscillate. Half steps, in logarithms, damp
+        # that.
         vector = image if step < _PLAIN_STEPS else vector * np.sqrt(ratios)
         vector /= vector.max()
     return Perron(None, least)
 
 
 def _loop_bound(pairs: SparseJudgements, residuals: Floats) -> float:
-    """Bound λ_max from below by the geometric mean of a loop through the wildest pair."""
+    """Bound λ_max from below by the geometric mean of a 3-cycle through the largest residual."""
     pair = int(np.abs(residuals).argmax())
     start, end = int(pairs.first[pair]), int(pairs.second[pair])
     loops = np.full(pairs.n, residuals[pair])

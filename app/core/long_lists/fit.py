@@ -1,4 +1,4 @@
-"""Gives `uncertainty.noise` the norms of a list, which need no matrix."""
+"""The misfit and the noise of a long list, computed from its pairs without an n×n matrix."""
 
 import math
 
@@ -20,7 +20,7 @@ def relative_error(pairs: SparseJudgements, network: Network, scores: Floats) ->
 
 
 def noise_of_list(pairs: SparseJudgements, network: Network, scores: Floats) -> Noise:
-    """Return the noise. The `shape` that it leaves out is half of the network's L⁺."""
+    """Return the noise. Its `shape` is None, and stands for half of the network's L⁺."""
     misfit = _norm(pairs.logs - network.across(scores), network)
     return measured_noise(pairs, scores, misfit, math.sqrt(network.unit), None)
 

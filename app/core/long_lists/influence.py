@@ -1,7 +1,7 @@
-"""The worst judgements of a long list: a sketch ranks them all, and solves settle the first.
+"""The worst judgements of a long list: ranked by the sketch, with exact solves for the top ones.
 
-Without a pair of confidence c and residual r, the squared misfit falls by c·r²/slack, and the
-others imply a value that is r/slack away: the pair's excess.
+A pair's slack is 1 − leverage. Without a pair of confidence c and residual r, the squared misfit
+falls by c·r²/slack, and the other pairs imply a value that is r/slack away: the pair's excess.
 """
 
 from dataclasses import dataclass
@@ -17,7 +17,10 @@ from app.core.uncertainty.influence import Suspect
 
 _TOLERANCE = 1e-6
 _CANCELS = 1e-3  # a slack below this loses too many digits as 1 − leverage
-_SURE = 4.0  # standard errors
+# An estimate is taken to be too low by at most this many standard errors.
+_SURE = 4.0
+# Budgets, in `solve_cost`, for solving the pairs to be listed and the rivals that may displace
+# them.
 _LISTED_WORK, _RIVAL_WORK = 3e8, 2e7
 _FEWEST_RIVALS, _MOST_RIVALS = 20, 200
 
@@ -55,7 +58,8 @@ def worst_judgements(
             excess[pair], errors[pair] = found if abs(found) > floor else 0.0, 0.0
             ceilings[pair] = drops[pair] = network.confidence[pair] * slack * excess[pair] ** 2
         settled.append(float(drops[pair]))
-    # An estimate that only chance lifts above a settled pair must not take its place.
+    # If the budget covered the whole list, only pairs with exact figures may enter it. An estimate
+    # could outrank them by sampling error alone.
     listed = largest_first(drops * (errors == 0) if solves - rivals == count else drops, count)
     if not listed.size:
         return Worst([], 0.0, 0.0, None)
@@ -80,7 +84,8 @@ def _left_out(network: Network, residuals: Floats, pair: int) -> tuple[float, fl
     slack = float(1 - network.confidence[pair] * resistance)
     if slack > _CANCELS:
         return slack, float(residuals[pair] / slack)
-    # The current that passes through the other pairs gives both with no subtraction.
+    # 1 − leverage has lost its digits. Read the graph as a circuit: the currents through the other
+    # pairs give the slack and the excess without that subtraction.
     voltages = network.across(network.potentials(pair, FULL_TOLERANCE))
     currents = network.confidence * voltages
     currents[pair] = 0.0

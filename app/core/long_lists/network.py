@@ -1,6 +1,7 @@
-"""A list of comparisons as a network of conductances, whose L⁺ is the scores' covariance.
+"""A list of comparisons as a graph, with each pair's confidence as the weight of its edge.
 
-Confidences are held with the largest at 1. Nothing here is n×n.
+The pseudo-inverse L⁺ of its Laplacian is the scores' covariance, up to a factor. Confidences are
+scaled so that the largest is 1. Nothing here is n×n.
 """
 
 from functools import cached_property
@@ -39,7 +40,7 @@ class Network:
         return scores[self.first] - scores[self.second]
 
     def load_of(self, flows: Floats) -> Floats:
-        """Return what flows along the pairs take out of each item."""
+        """Sum the pairs' values by item, with + for a pair's first item and − for its second."""
         load = np.bincount(self.first, flows, self.n) - np.bincount(self.second, flows, self.n)
         return np.asarray(load, np.float64)
 
@@ -70,10 +71,11 @@ class Network:
         return sparse.csr_array((shares, both.indices, both.indptr), shape=both.shape)
 
     def bridges(self) -> Mask:
-        """Mark the pairs that alone connect the graph.
+        """Mark the pairs whose removal would disconnect the graph.
 
-        Random whole flows on the pairs outside a spanning tree return through the tree, and only
-        a bridge carries none of them. Two rounds leave a chance of 2⁻⁵² that they cancel.
+        Each pair outside a spanning tree gets a random integer flow, which returns through the
+        tree. Only a bridge carries none of them. After two rounds, the chance that they cancel on
+        another pair is 2⁻⁵².
         """
         parents, rng = self.laplacian.parents, np.random.default_rng(0)
         is_first_child = parents[self.first] == self.second
@@ -86,5 +88,5 @@ class Network:
 
 
 def solve_cost(pairs: SparseJudgements) -> int:
-    """Return the size of one step of a solve, by which the number of solves is rationed."""
+    """Return the work of one solver step, in pairs. Budgets of solves are divided by it."""
     return len(pairs.logs) + _PAIRS_PER_ITEM * pairs.n

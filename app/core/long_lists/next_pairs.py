@@ -1,7 +1,7 @@
-"""The missing pairs of a long list whose ratio is least certain.
+"""Suggests the comparisons to make next: the missing pairs whose ratio has the largest variance.
 
-Their ends are among the items of largest variance, or far from those. The sketch ranks the
-pairs of such a pool, and solves settle the order of the first.
+There are too many to try, so it takes a pool of the items of largest variance and of those far from
+them in the graph. The sketch ranks the pool's pairs, and exact solves reorder the top ones.
 """
 
 import numpy as np
@@ -32,7 +32,7 @@ def least_certain_pairs(network: Network, sketch: Sketch, count: int) -> list[tu
 
 
 def _pool(network: Network, variances: Floats, count: int) -> Indices:
-    """Return items, in order, among which `count` pairs are missing if any are."""
+    """Return candidate items, sorted, among which `count` pairs are missing if so many are."""
     is_open = np.diff(network.neighbours.indptr) < network.n - 1
     uncertain = largest_first(variances * is_open, max(_POOL, 2 * count))
     parts, item = [uncertain[:_POOL]], int(uncertain[0])
@@ -41,8 +41,8 @@ def _pool(network: Network, variances: Floats, count: int) -> Indices:
         distances = np.abs(variances + column[item] - 2 * column)
         parts.append(largest_first(distances * _strangers(network, item), _POOL))
         item = int(parts[-1][0]) if parts[-1].size else item
-    # In a list that is nearly complete, the items so far may all have met. A pair is found
-    # from both its ends, so it takes twice as many to be sure.
+    # In a nearly complete list, the items so far may all have been compared with each other, so add
+    # missing pairs directly. Each can be found from both its ends, hence 2 * count.
     found = 0
     for item in uncertain.tolist():
         checkpoint()

@@ -1,9 +1,9 @@
-"""Variances and leverages of a long list, from a few dozen solves.
+"""Estimates the variances and leverages of a long list from 64 to 256 random solves.
 
-Pure noise is put on the pairs and projected, as by Spielman and Srivastava. The fitted scores
-are draws with the covariance L⁺, and the fit and residual of each pair show its leverage. Two
-parts of a variance need no sampling: that of an item given its neighbours, and that of the
-smoothest directions, which dominate on a long or narrow graph.
+Pure noise is put on the pairs and projected, as by Spielman and Srivastava. The fitted scores are
+draws with the covariance L⁺, and the fit and residual of each pair show its leverage. Two parts of
+a variance need no sampling: that of an item given its neighbours, and that of the smoothest
+directions, which dominate on a long or narrow graph.
 """
 
 import math
@@ -30,7 +30,7 @@ _INDEPENDENT = 1e-10
 @dataclass(frozen=True, slots=True)
 class Sketch:
     root: NDArray[np.float32]
-    """An item a row, with root·rootᵀ ≈ L⁺."""
+    """One row for each item, with root·rootᵀ ≈ L⁺."""
     variances: Floats
     """The diagonal of L⁺, better than `root` gives it."""
     anchored: Floats
@@ -91,7 +91,11 @@ def sketch_of(network: Network, reference: int | None = None) -> Sketch:
 
 
 class _Variances:
-    """A score is its neighbours' mean plus a part of variance 1/degree. Only the mean is drawn."""
+    """Accumulates the variance of each score, relative to the mean or to a reference item.
+
+    A score is its neighbours' weighted mean plus an independent part of variance 1/degree. That
+    part is known exactly, so only the variance of the mean is sampled.
+    """
 
     def __init__(self, network: Network, reference: int | None, smooth: Floats) -> None:
         self._laplacian, self._reference = network.laplacian, reference
@@ -120,7 +124,10 @@ class _Variances:
 
 
 def _tolerance(network: Network, rng: np.random.Generator) -> tuple[float, bool]:
-    """Return the tolerance for a draw, and whether the graph is well mixed."""
+    """Return the solver's tolerance for a draw, and whether the graph is well mixed.
+
+    Well mixed means a large spectral gap, which two steps of inverse iteration estimate.
+    """
     laplacian, degrees = network.laplacian, network.laplacian.degrees
     # The residual of a heavy pair is small, and must still stand out from the solver's error.
     tolerance = min(_LOOSEST, _UNSOLVED * math.sqrt(network.confidence.min()))
@@ -145,6 +152,7 @@ def _smooth_scores(
     tolerance: float,
     rng: np.random.Generator,
 ) -> Iterator[Floats]:
+    """Yield the directions of large variance, which are then treated exactly and not sampled."""
     if reference is not None:
         yield network.column(reference)
     for _ in range(0 if is_mixed else _SMOOTH_DIRECTIONS):
@@ -171,7 +179,11 @@ def _orthonormal(network: Network, vectors: Iterator[Floats]) -> Floats:
 
 
 def _slack(fitted: Floats, left: Floats) -> tuple[Floats, Floats]:
-    """Weigh two independent estimates of 1 − leverage; also return the share of `error` left."""
+    """Estimate each pair's 1 − leverage from the mean squares of its fit and of its residual.
+
+    The two estimates are independent, and are weighted by their inverse variances. The second array
+    is the result's relative standard error, as a multiple of `Sketch.error`.
+    """
     weight = fitted**2 / (fitted**2 + left**2)
     slack = weight * left + (1 - weight) * np.maximum(1 - fitted, 0.0)
     return np.clip(slack, TINY, 1.0), np.sqrt(weight)
@@ -180,6 +192,8 @@ def _slack(fitted: Floats, left: Floats) -> tuple[Floats, Floats]:
 def _exact(
     network: Network, closed: Floats, reference: int | None, root: NDArray[np.float32], error: float
 ) -> Sketch:
+    """Return the sketch of a complete list, whose variances and leverages have a closed form."""
+
     def between(one: Floats, other: Floats) -> Floats:
         return one + other - np.square(one - other) / float(closed.sum())
 

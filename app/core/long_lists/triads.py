@@ -1,8 +1,8 @@
 """The triads that a list has: Koczkodaj's index and cycles of preference, with bounded work.
 
-Each pair points to its end of higher degree, so a triad is found once, as a path of two pairs
-that a third closes, and a hub starts no paths. If the paths are too many, those of a random
-share of the pairs are followed, and all those through the pairs that fit worst.
+Each pair is directed towards its item of higher degree. A triad is then found exactly once, as a
+path u → v → w that a pair u → w closes, and an item with many pairs starts few paths. If there are
+still too many paths, only a random sample is followed, plus those through the worst-fitting pairs.
 """
 
 import math
@@ -117,7 +117,7 @@ class _Arcs:
 
 
 class _Found:
-    """The worst triads and the first cycles so far, one a column, in a matrix's order."""
+    """The worst triads and the first cycles so far, one per column, ordered as for a matrix."""
 
     def __init__(self, count: int, floor: float) -> None:
         self._count, self._floor, self.has_any = count, floor, False

@@ -8,6 +8,8 @@ from app.core.paper.inner_product import ROUNDING
 from app.core.paper.weights import Weights
 from app.core.solvers.iteration import conjugate_gradients, refine
 
+# A bound on rounding above _WORTH_MEASURING is checked by a second solve. The error is then taken
+# as _MARGIN times the gap between the two answers, but at least _LEAST_SHARE of the bound.
 _WORTH_MEASURING, _MARGIN, _LEAST_SHARE = 1e-9, 30, 1e-6
 
 
@@ -46,7 +48,8 @@ class Completion:
         condition = self._weights.correlation_condition * self.diagonal_model.condition
         rounding, size = ROUNDING * condition, max(peak(unknowns), peak(logs)) or 1.0
         if _WORTH_MEASURING < rounding < 1:
-            # That bound is far too high for most W. From another start, rounding falls otherwise.
+            # That bound is far too high for most W, so measure the error instead: solve again from
+            # a perturbed start, which rounds differently, and compare the answers.
             start = unknowns + np.random.default_rng(0).normal(0, 1e-6 * size, len(unknowns))
             moved = refine(
                 lambda step, tolerance: correction(start + step, tolerance), len(start), size

@@ -82,7 +82,7 @@ def project(judgements: DenseJudgements, weights: Weights | None = None) -> Proj
 
 
 def _is_tree(judgements: Judgements) -> bool:
-    """A tree is reproduced exactly whatever its weights, and equal ones lose no digits."""
+    """Tell whether the pairs form a tree, which fits exactly and so is best solved unweighted."""
     return spare_pairs(judgements) == 0
 
 
@@ -102,7 +102,10 @@ def project_scores(judgements: Judgements, weights: Weights | None = None) -> tu
 
 
 def relative_confidences(pairs: SparseJudgements, weights: Weights | None) -> tuple[Floats, float]:
-    """Return each pair's confidence, its own or from a diagonal W, over the largest; and that."""
+    """Return the pairs' confidences divided by the largest, and that largest.
+
+    They come from the diagonal of W if there is one, and else from the pairs.
+    """
     confidence = pairs.confidence
     if weights is not None:
         confidence = weights.diagonal[pairs.first] + weights.diagonal[pairs.second]

@@ -29,11 +29,11 @@ class Weights(InnerProduct):
     nbytes: int
     spectral_norm = 1.0
     m_condition = 1.0
-    """Of M, which governs the projection."""
+    """The condition number of M, which governs the error of the projection."""
 
     @cached_property
     def correlation_condition(self) -> float:
-        """Of W scaled to a unit diagonal, which governs the completion."""
+        """The condition number of W scaled to a unit diagonal, which governs the completion."""
         return 1.0
 
     @abstractmethod
@@ -184,7 +184,7 @@ class DenseWeights(Weights):
     """A full W, with the Cholesky factor of M."""
 
     def __init__(self, matrix: Floats, *, is_proved: bool = False) -> None:
-        """Prepare a nearly symmetric matrix with a positive diagonal. NaN takes its mirror.
+        """Prepare a nearly symmetric matrix with a positive diagonal, as `symmetrized` reads it.
 
         `is_proved` says that it is known to be positive definite, which halves the work.
         """
@@ -245,7 +245,7 @@ class ReorderedWeights(Weights):
 
 
 def symmetrized(matrix: Floats, unit: float = 1.0) -> Floats:
-    """Return the mean of a matrix and its transpose, over unit². NaN takes its mirror."""
+    """Return the mean of a matrix and its transpose, over unit². A NaN takes the entry opposite."""
     result = np.empty(matrix.shape)
     for rows, columns in upper_tiles(len(matrix)):
         upper, lower = matrix[rows, columns], matrix[columns, rows].T.copy()
@@ -275,7 +275,9 @@ def _diagnose_failure(matrix: Floats, diagonal: Floats) -> NotPositiveDefiniteEr
     size = min(len(matrix), _LOCATABLE_ITEMS)
     order: int = lapack.dpotrf(matrix[:size, :size])[1]
     item = order - 1 if order > 0 else len(matrix) - 1
-    np.fill_diagonal(matrix, diagonal * (1 + 1e-6))  # enough to hide digits lost in a file
+    # If a slightly larger diagonal makes it definite, call it singular rather than indefinite: a
+    # singular matrix that was rounded in a file can fail by that much.
+    np.fill_diagonal(matrix, diagonal * (1 + 1e-6))
     try:
         singular = bool(np.isfinite(Cholesky(matrix).lower[-1, -1]))
     except NotConvergedError:

@@ -63,7 +63,7 @@ class Cholesky:
         return self.largest_eigenvalue() * self.inverse_norm()
 
     def scaled_condition(self, diagonal: Floats) -> float:
-        """Estimate the condition of LLᵀ scaled to a unit diagonal, which rounding obeys."""
+        """Estimate the condition of LLᵀ scaled to a unit diagonal, which governs its rounding."""
         root, size = np.sqrt(diagonal), len(diagonal)
         largest = dominant_eigenvalue(lambda x: self.lower @ (x / root @ self.lower) / root, size)
         return largest * dominant_eigenvalue(lambda x: root * self.solve(root * x), size)

@@ -1,6 +1,7 @@
-"""The child process of `preconditioner`: a Laplacian in, then a solution out for each load in.
+"""The child process of `preconditioner`. It factors a Laplacian, then solves with the factor.
 
-It imports little of the app, and no SciPy, so that it starts quickly.
+It reads the matrix once, and then answers each right-hand side with a solution. It imports little
+of the app, and no SciPy, so that it starts quickly.
 """
 
 import sys

@@ -12,6 +12,7 @@ Operator = Callable[[Floats], Floats]
 
 FULL_TOLERANCE = 1e-13
 _CORRECTION_TOLERANCE = 1e-2
+# Refinement stops at a relative error of _SETTLED, and fails if it ends above _USELESS.
 _SETTLED = 1e-11
 _USELESS = 1e-3
 _PASSES = 12

@@ -1,4 +1,7 @@
-"""Solves (diag(C1) − C)v = r, the normal equations of a weighted comparison graph."""
+"""Solves (diag(C1) − C)v = r, the normal equations of a weighted comparison graph.
+
+C holds the weight of each pair. The right-hand side r is called the load.
+"""
 
 from abc import ABC, abstractmethod
 from contextlib import suppress
@@ -18,7 +21,8 @@ from app.core.solvers.preconditioner import approximate_factor, band_factor
 
 DIRECT_ITEMS = 300  # up to here a dense factor is as quick as anything
 
-_JACOBI_STEPS = 40  # enough for a well-mixed graph, and little to lose on any other
+# Steps with the diagonal as preconditioner: enough for a well-connected graph, and cheap if wasted.
+_JACOBI_STEPS = 40
 _PRECONDITIONED_STEPS = 2000
 
 
@@ -29,7 +33,11 @@ def grounded(degrees: Floats) -> Floats:
 
 
 class Laplacian(ABC):
-    """The Laplacian of a connected graph. Tries Jacobi steps, then something stronger."""
+    """The Laplacian of a connected graph.
+
+    A large one is first solved by conjugate gradients with the diagonal (Jacobi) preconditioner,
+    which needs no factor. If that does not converge soon, a factor is used from then on.
+    """
 
     def __init__(self, degrees: Floats) -> None:
         self.degrees = degrees
@@ -38,7 +46,7 @@ class Laplacian(ABC):
 
     def solve(self, load: Floats, tolerance: float = FULL_TOLERANCE) -> Floats:
         """Return the solution of sum 0, for a load of sum 0 or for each row of a matrix."""
-        # Rounding leaves a net load, which the heavy items can absorb without harm.
+        # Rounding leaves the load's sum not quite 0. Remove it by degree, which harms least.
         load = load - load.sum(axis=-1, keepdims=True) * (self.degrees / self.degrees.sum())
         if self._try_jacobi and load.ndim == 1:
             with suppress(NotConvergedError):
@@ -52,7 +60,7 @@ class Laplacian(ABC):
         return bool(self._try_jacobi)
 
     def times(self, scores: Floats) -> Floats:
-        """Return the load that these scores solve."""
+        """Return the Laplacian times the scores."""
         return self.degrees * scores - self._neighbour_sums(scores)
 
     def _jacobi(self, residual: Floats) -> Floats:
@@ -97,7 +105,7 @@ class DenseLaplacian(Laplacian):
 
 
 class SparseLaplacian(Laplacian):
-    """C is a list of distinct pairs, and stays one."""
+    """C is given as a list of distinct pairs, and no dense matrix is ever formed."""
 
     def __init__(self, n: int, first: Indices, second: Indices, confidence: Floats) -> None:
         ends = first.astype(np.int32), second.astype(np.int32)
@@ -105,8 +113,8 @@ class SparseLaplacian(Laplacian):
         self._mirrored: Any = self._edges.T
         super().__init__(self._neighbour_sums(np.ones(n)))
         self.order, self.parents = csgraph.breadth_first_order(self._edges, 0, directed=False)
-        """The items that a search from the first one reaches, and the one that leads to each."""
-        # A Jacobi step carries news one pair further, so a deeper graph cannot be done in time.
+        """The items in breadth-first order from item 0, and each item's parent in that search."""
+        # Each Jacobi step reaches one pair further, so skip them on a graph deeper than that.
         farthest = self.order[-1]
         for _ in range(_JACOBI_STEPS):
             farthest = max(0, self.parents[farthest])
@@ -137,7 +145,7 @@ class SparseLaplacian(Laplacian):
         return centred(np.asarray(sums[place], np.float64))
 
     def subtree_sums(self, values: Floats) -> Floats:
-        """Return each item's value plus those of all the items that the search reached by it."""
+        """Return each item's value plus those of its descendants in the breadth-first tree."""
         place, links = self._search_tree()
         sums = spsolve_triangular(links.T, values[self.order], lower=False, unit_diagonal=True)
         return np.asarray(sums[place], np.float64)

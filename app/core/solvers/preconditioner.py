@@ -19,13 +19,14 @@ from app.core.solvers.iteration import Operator
 _WIDEST_BAND = 40
 _BAND_WORK = 4e8
 _BAND_SPREAD = 1e4  # beyond it, plain elimination cancels digits that the approximate one keeps
-# The library holds the GIL. Up to these it does so for less than half a second.
+# approx-chol holds the GIL while it factors. Up to these sizes that takes under half a second; a
+# larger graph is factored in a child process.
 _QUICK_ITEMS, _QUICK_SPARE_PAIRS = 300_000, 120_000
 _START = starter(factor_child.__name__)
 
 
 def band_factor(edges: Any, grounded: Floats, order: Indices) -> Operator | None:
-    """Return the exact solver, if in this order each item meets only its near neighbours."""
+    """Return an exact solver if the matrix is a narrow band in this order, and else None."""
     n, pairs, place = len(order), edges.tocoo(), np.empty(len(order), np.int32)
     place[order] = np.arange(n)
     one, other = place[pairs.row], place[pairs.col]
@@ -44,7 +45,7 @@ def band_factor(edges: Any, grounded: Floats, order: Indices) -> Operator | None
 
 
 def approximate_factor(edges: Any, degrees: Floats) -> Operator:
-    """Return a solver that is near enough on every graph, in nearly linear time."""
+    """Return an approximate solver that preconditions any graph well, in nearly linear time."""
     n, matrix = len(degrees), sparse.csr_array(sparse.diags_array(degrees) - edges - edges.T)
     parts = matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data
     if n > _QUICK_ITEMS or edges.nnz - n > _QUICK_SPARE_PAIRS:
@@ -56,7 +57,7 @@ def approximate_factor(edges: Any, degrees: Floats) -> Operator:
 
 
 class _ChildFactor:
-    """A factor that a child process makes and keeps, so that this one stays awake."""
+    """A factor that a child process makes and keeps, so that the server's GIL stays free."""
 
     def __init__(self, parts: tuple[np.ndarray, ...]) -> None:
         self._child = Child(_START, {}, "factors a large list")

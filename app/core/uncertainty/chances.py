@@ -43,7 +43,7 @@ class Spread:
         return np.sqrt(np.maximum(variances, 0.0)), np.asarray(directions, np.float64)
 
     def draws(self, stream: int = 0) -> Floats:
-        """Return an item a row and a draw a column. Each `stream` has its own normal draws."""
+        """Return random scores, an item per row and a draw per column. `stream` picks the seed."""
         n, (lengths, directions) = len(self.scores), self._axes
         # The symmetric root does not depend on how LAPACK orients the axes.
         root = (
@@ -118,9 +118,10 @@ def _few_normals(stream: int) -> Floats:
 
 @lru_cache(maxsize=256)
 def _widenings(freedom: float) -> Floats:
-    """Return what turns normal draws into those of a t.
+    """Return the factor for each draw that turns normal draws into those of a t.
 
-    All streams widen together. Widening each on its own understates a hierarchy's chances.
+    All streams use the same quantile for a draw. Independent ones would understate the chances in a
+    hierarchy.
     """
     freedom, half = max(freedom, 0.5), DRAWS // 2
     squares = chdtri(freedom, (np.arange(half) + 0.5) / half)

@@ -55,7 +55,7 @@ class Correlated:
         )
 
     def norms(self) -> tuple[float, float, float]:
-        """Return those of the comparisons, of their consistent part and of the rest."""
+        """Return the norms of the comparisons, of their consistent part and of the residual."""
         residuals = self._rows.residuals(self.scores)
         return (
             self.norm(self._rows.logs),
@@ -70,7 +70,7 @@ class Correlated:
         return Noise(self.scores, shape, misfit, len(self._rows.logs) - n + 1, self._unit)
 
     def coordinates(self) -> Floats:
-        """Return those of B_l in the basis that Gram–Schmidt makes of the paper's generators."""
+        """Return B_l's coordinates in the orthonormal basis made from the paper's generators."""
         n = len(self.scores)
         generators = np.tri(n - 1, n) - np.eye(n - 1, n, 1) * np.arange(1, n)[:, None]
         loads = generators @ self._normal

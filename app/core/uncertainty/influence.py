@@ -97,9 +97,10 @@ class Influence:
         return np.triu(known & (resistance < 1 - 0.5 / n))
 
     def _refit_dominant_pairs(self, stiffness: Floats, excess: Floats) -> float:
-        """Really leave out the pairs that so dominate the fit that their stiffness cancels.
+        """Correct both arrays, in place, for pairs whose leverage is too near 1 for the formula.
 
-        Return the error that remains, for those that are too many or under a full W.
+        Each such pair is left out and the rest are fitted again. Return the largest relative error
+        that remains, since only so many are refitted, and none under a full W.
         """
         model, n, variances = self._model, self._judgements.n, self.covariance.diagonal()
         confidence = model.pair_confidence()
@@ -120,7 +121,11 @@ class Influence:
         return float(errors.max())
 
     def _under_completion(self, completion: Completion) -> tuple[Floats, Floats, bool]:
-        """Each pair costs a completion, so W's diagonal draws up a shortlist first."""
+        """Return stiffness and excess under a full W with missing pairs, and if all were examined.
+
+        Each pair costs a completion. If they are too many, only a shortlist is examined, which is
+        chosen with the stiffness under W's diagonal.
+        """
         n, product = self._judgements.n, self._projection.product
         budget = int(np.clip(_COMPLETION_WORK / n**3, *_SHORTLIST))
         shortlist = np.flatnonzero(self._removable)
@@ -143,6 +148,7 @@ class Influence:
 
 
 def _by_drop(stiffness: Floats, excess: Floats, count: int) -> Indices:
+    """Return the flat positions of the pairs whose removal lowers ‖B_h‖² most."""
     return largest_first(stiffness * (excess / power_of_two(peak(excess))) ** 2, count)
 
 

@@ -1,8 +1,8 @@
-"""The child process of `workbook`: a workbook on standard input, its sheets out as TSV in JSON.
+"""The child process of `app.formats.workbook`: it reads a workbook from standard input.
 
-It imports little else of the app, so that it starts in a few milliseconds. python-calamine reads
-the values. A module for each format adds what that leaves out: errors, formulas without a value,
-and hidden rows and columns.
+It writes JSON that holds each sheet as tab-separated text, and imports little else of the app, so
+that it starts in a few milliseconds. python-calamine reads the values. A module for each format
+adds what that leaves out: errors, formulas without a value, and hidden rows and columns.
 """
 
 import csv

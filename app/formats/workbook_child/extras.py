@@ -10,7 +10,7 @@ Span = tuple[int, int]
 
 
 class Extras:
-    """A plain class: importing dataclasses would slow the child's start."""
+    """One sheet's errors, merged cells and hidden lines. Not a dataclass, which imports slowly."""
 
     def __init__(self) -> None:
         self.errors: dict[tuple[int, int], str] = {}

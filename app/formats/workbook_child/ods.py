@@ -24,7 +24,10 @@ def mend(members: dict[str, bytes]) -> tuple[dict[str, bytes], dict[str, Extras]
 
 
 def repeats_too_far(data: bytes) -> bool:
-    """Tell why a file was refused, which the reader does not."""
+    """Tell whether repeated rows and columns exceed python-calamine's limit on cells.
+
+    Its own error does not say when that is why it refused a file.
+    """
     try:
         xml = zipfile.ZipFile(io.BytesIO(data)).read("content.xml")
     except Exception:  # whatever is wrong with it, that is another cause
@@ -41,7 +44,7 @@ def _as_typed(formula: str) -> str:
 
 
 class _Walk:
-    """Counts rows and columns, since a cell does not say where it stands."""
+    """Collects each sheet's extras. It counts rows and columns, as a cell states no position."""
 
     def __init__(self) -> None:
         self._sheets: dict[str, Extras] = {}

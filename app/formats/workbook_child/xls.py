@@ -15,7 +15,7 @@ _ZERO = bytes(8)
 
 
 def extras(data: bytes) -> dict[str, Extras] | None:
-    """Return them by sheet, or None for a file whose values alone can be read."""
+    """Return each sheet's extras by its name, or None if xlrd cannot read the file."""
     import xlrd
 
     try:

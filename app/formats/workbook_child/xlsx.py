@@ -13,6 +13,8 @@ _FORMULA = re.compile(rb"<%bf\b[^>]*+>([^<]*+)" % _P)
 _VALUE = re.compile(rb"<%b(?:v|is)(?:\s[^>]*+)?(?<!/)>([^<]*+)" % _P)
 _HAS_VALUE = re.compile(rb"<%bv\b" % _P)
 _TYPE = re.compile(rb"""\st=["'](\w*)["']""")
+# Quick tests for a sheet that may need rewriting: it has an error cell, or a formula whose stored
+# value is missing, empty or 0.
 _SUSPECTS = (
     re.compile(rb"""t=["']e["']"""),
     re.compile(rb"f(?:(?<=[</:]f)>|(?<=[<:]f)\s[^>]*+(?<=/)>)(?![^<]|<%bv>(?!0<)[^<])" % _P),
@@ -40,7 +42,10 @@ def mend(members: dict[str, bytes]) -> tuple[dict[str, bytes], dict[str, Extras]
 
 
 def _as_text(cell: re.Match[bytes], *, zeros_are_stale: bool) -> bytes:
-    """Turn an error, or a formula with no true value, into text: the reader drops both."""
+    """Rewrite an error or an uncomputed formula as a text cell, so that it is not lost.
+
+    python-calamine would give a blank, or the 0 that was stored in place of a result.
+    """
     prefix, attributes, content = cell[1], cell[2] or b"", cell[3]
     kind = declared[1] if (declared := _TYPE.search(attributes)) else b"n"
     formula = _FORMULA.search(content)

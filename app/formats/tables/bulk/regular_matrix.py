@@ -65,6 +65,7 @@ def _cells(line: str, sheet: Sheet) -> list[str]:
 
 
 def _has_stub(sheet: Sheet, header: list[str]) -> bool:
+    """Tell whether rows start with a label: the second row starts with the header's second cell."""
     lines = sheet.lines()
     next(lines)
     return header[1:2] == [_cut_label(next(lines, ""), sheet)[0]]
@@ -77,13 +78,22 @@ def _cut_label(line: str, sheet: Sheet) -> tuple[str, str]:
 
 
 def are_items(labels: list[str]) -> bool:
-    """Totals and weights stand at the ends, and blank or repeated labels need a closer look."""
+    """Tell whether the labels can be taken as items without the full search.
+
+    They must be distinct and not blank. The first two and the last two must not name a summary,
+    since that is where a line of totals or weights would stand.
+    """
     is_distinct = all(labels) and len(set(loosely(labels))) == len(labels)
     return is_distinct and not any(map(is_summary, [*labels[:2], *labels[-2:]]))
 
 
 def is_one_matrix(values: Floats, matrix_type: MatrixType) -> bool:
-    """Hold it to more than the search does: every item is tied to the few before it."""
+    """Tell whether the values are surely one matrix, by a stricter test than the full search's.
+
+    The diagonal must suit the type, and entries near it must mirror each other. Most items, and the
+    last two in any case, must have a judgement other than a tie with one of the `SAMPLE` items
+    before them.
+    """
     diagonal = values.diagonal()
     unit = 1 if matrix_type is MatrixType.RATIOS else 0
     if not (diagonal > 0 if matrix_type is MatrixType.SYMMETRIC else diagonal == unit).all():

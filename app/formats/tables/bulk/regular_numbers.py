@@ -15,7 +15,8 @@ def entries_in(
 ) -> list[int | float | None] | list[str]:
     """Parse plain numbers and blanks as JSON, which is several times as quick as `float`.
 
-    If there is anything else, such as a fraction, return the texts; none if one has a quote.
+    If there is anything else, such as a fraction, return the cells as texts. If the text also has a
+    quote, return an empty list, since it needs a CSV parser.
     """
     has_comma = delimiter != "," and "," in text
     is_decimal = notation.comma_is_decimal or not has_comma

@@ -1,4 +1,4 @@
-"""A sheet over the typed columns of a Parquet or Arrow file. Rows are written on demand."""
+"""A sheet over the typed columns of a Parquet or Arrow file. Rows become text only on demand."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -17,7 +17,7 @@ from app.formats.tables.sheets.sheet import Area, Sheet
 from app.schemas.options import Decimal
 
 TEXTS_AT_ONCE = 1 << 15
-"""Millions in one call would hold the GIL for seconds."""
+"""How many texts one call handles. Millions at once would hold the GIL for seconds."""
 
 _NUMBER_CHARACTERS = 4
 _FIRST_ROWS, _BATCH_CELLS = 16, 1 << 15
@@ -60,7 +60,7 @@ class Column:
 
     @cached_property
     def text_bytes(self) -> int:
-        """What its texts take when written out. One wide character widens the whole of a row."""
+        """Estimate the bytes of its cells as strings: twice their length unless all are ASCII."""
         if self.texts is None:
             return 0
         lengths, is_ascii = np.empty(len(self.texts), np.int64), True
@@ -72,7 +72,7 @@ class Column:
 
 @dataclass(frozen=True, slots=True)
 class _NamedPlace(Place):
-    """A cell as the frame's CSV would have it, and as the frame itself does."""
+    """A cell named both as in a spreadsheet, such as C4, and by its column and data row."""
 
     within: str = ""
 
@@ -146,7 +146,7 @@ class ColumnSheet(Sheet):
 
     @cached_property
     def notation(self) -> Notation:
-        """Stored numbers say nothing of the decimal mark in those that are text."""
+        """The decimal mark, judged by the text cells alone, since stored numbers have none."""
         texts = chain.from_iterable(column.texts or () for column in self.columns)
         evidence = "\n".join(text for text in islice(texts, _EVIDENCE_TEXTS) if len(text) < 40)
         return Sheet(evidence, "\t", self.decimal).notation

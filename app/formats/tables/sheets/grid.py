@@ -32,7 +32,10 @@ _STUB_COLUMNS = 3
 
 
 class Grid:
-    """Each row's text is kept as one string, so that a large matrix holds no object a cell."""
+    """The kind and the value of every cell. Its indices skip the empty rows and columns.
+
+    Each row's text is kept as one string, so that a large matrix needs no Python object per cell.
+    """
 
     def __init__(self, sheet: Sheet, notation: Notation | None = None) -> None:
         self.sheet, self.notation = sheet, notation or sheet.notation
@@ -52,7 +55,7 @@ class Grid:
         self.columns: Indices = columns
         self.positions: tuple[list[int], list[int]] = self.rows.tolist(), columns.tolist()
         self.sheet_height = joined.height
-        """Counts the rows of nothing but delimiters too."""
+        """The sheet's number of rows, including final ones that hold only delimiters."""
         self._split: dict[int, list[str]] = {}
         self._keys: dict[int, list[str]] = {}
         self._other_readings: dict[Notation, Grid] = {}
@@ -70,7 +73,9 @@ class Grid:
     def _read(self, width: int, joints: list[int]) -> tuple[np.ndarray, Floats]:
         kinds = np.zeros((len(self._lines), width), np.uint8)
         values = np.full(kinds.shape, np.nan)
-        if kinds.size <= _BATCH:  # a small sheet is a patchwork, so no line is plain numbers
+        # A small sheet mixes labels and numbers, so it is read cell by cell, each distinct text
+        # once.
+        if kinds.size <= _BATCH:
             table = [line.split(JOINT) for line in self._lines]
             texts = list(chain.from_iterable(table))
             read = {text: read_cell(text, self.notation) for text in set(texts)}
@@ -109,7 +114,7 @@ class Grid:
             kinds[:, column], values[:, column] = self._column(texts)
 
     def _column(self, texts: list[str]) -> tuple[np.ndarray, Floats]:
-        """Read each distinct text once: a survey's column holds few."""
+        """Return a column's kinds and values. Each distinct text is read once: a survey has few."""
         if len(set(texts)) == len(texts):  # such as the judges' names
             kinds, values = read_cells(texts, self.notation)
             return np.asarray(kinds), np.array(values)
@@ -139,7 +144,7 @@ class Grid:
         return self._other_readings[notation]
 
     def corner_of(self, row: int, column: int) -> Cell:
-        """Return the cell that holds the value of a merged one; any other cell holds its own."""
+        """Return the top left cell of the merged range that covers this cell, or else the cell."""
         return self._covered.get((row, column), (row, column))
 
     def next_line(self, axis: int, along: int, across: int, way: int = 1) -> int:
@@ -156,13 +161,14 @@ class Grid:
         return corner(at)[axis] if way < 0 else at
 
     def lines_before(self, axis: int, along: int, across: int, most: int) -> list[int]:
+        """Return up to `most` rows (axis 0) or columns before a cell's, the nearest first."""
         lines: list[int] = []
         while len(lines) < most and (along := self.next_line(axis, along, across, -1)) >= 0:
             lines.append(along)
         return lines
 
     def is_apart(self, axis: int, lines: list[int], line: int) -> bool:
-        """Tell whether a gap sets a line off from some others, wider than their own spacing."""
+        """Tell whether the gap between `line` and `lines` is wider than every gap within them."""
         at = self.positions[axis]
         gap = at[line] - at[lines[-1]] if line > lines[-1] else at[lines[0]] - at[line]
         return gap > 1 and len(lines) > 1 and all(gap > at[b] - at[a] for a, b in pairwise(lines))
@@ -182,6 +188,7 @@ class Grid:
         return keys[column] if keys else self.text(row, column).casefold()
 
     def may_be_label(self, row: int, column: int) -> bool:
+        """Tell whether a cell is neither empty, nor an error, nor an uncomputed formula."""
         kind = self.kinds.item(row, column)
         return bool(kind) and not (kind == Kind.SPOILED and self.text(row, column)[0] in "=#")
 

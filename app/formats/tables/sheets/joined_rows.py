@@ -19,7 +19,7 @@ class JoinedRows:
     numbers: list[int]
     """The sheet's row for each."""
     height: int
-    """Counts the rows of nothing but delimiters too."""
+    """The sheet's number of rows, including final ones that hold only delimiters."""
 
 
 def joined_rows(sheet: Sheet) -> JoinedRows:
@@ -48,6 +48,7 @@ def _is_plain(sheet: Sheet) -> bool:
 
 
 def _replaced(sheet: Sheet) -> JoinedRows | None:
+    """Join plain text by replacing its delimiters; None if a long line needs the parser."""
     text, start, number, height = sheet.text, 0, 0, 0
     lines: list[str] = []
     numbers: list[int] = []

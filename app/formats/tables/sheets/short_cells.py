@@ -1,4 +1,4 @@
-"""Reads the columns of a survey's answers, which are short and few, with no object a cell."""
+"""Reads columns of short, repeated cells, such as a survey's answers, with no object per cell."""
 
 from dataclasses import dataclass
 
@@ -24,16 +24,18 @@ class ShortCells:
 def read_short(text: str, joint: str, width: int, notation: Notation) -> ShortCells | None:
     """Read rows of `width` cells, all joined by `joint`; None unless most columns suit.
 
-    Most cells of a survey hold one of a few answers, so each distinct text is read only once.
+    A column suits if each cell has at most 8 bytes and starts with a character before "A", such as
+    a digit. A survey has few distinct answers, so each distinct text is read only once.
     """
     data = (text + joint).encode(errors="surrogatepass")
     codes = np.frombuffer(data, np.uint8)
     joints = np.flatnonzero(codes == ord(joint))
-    # A column a row, so that each is one run of memory.
+    # Transposed, so that each column of the table is contiguous in memory.
     starts = np.concatenate([[0], joints[:-1] + 1]).reshape(-1, width).T.copy()
     ends = joints.reshape(-1, width).T
     lengths = np.subtract(ends, starts, order="C")
-    # What a word means may depend on the rest of its column: mar1 is an id among ids.
+    # Words are left to the caller, since their meaning depends on the rest of the column: "mar1"
+    # looks like a date, but among other identifiers it is one of them.
     suits = (lengths.max(axis=1) <= _LONGEST) & (codes.take(starts).max(axis=1) < _FIRST_LETTER)
     columns = np.flatnonzero(suits)
     if 2 * len(columns) <= width:
