@@ -21,6 +21,7 @@ from app.schemas.options import (
     BasisOptions,
     FactorizationOptions,
     MatrixOptions,
+    Method,
     PrioritiesOptions,
     Reciprocity,
     Scale,
@@ -49,7 +50,7 @@ def priorities(
     confidence: Entries | None = None,
     scale: Scale = "multiplicative",
     reciprocity: Reciprocity | Literal["any"] = "rounded",
-    method: Literal["projection", "eigenvector", "robust"] = "projection",
+    method: Method = "projection",
 ) -> Priorities:
     """Return the priorities of the consistent matrix that is closest to `matrix` under W.
 

@@ -12,6 +12,8 @@ WarningCode = Literal[
     "ignored_cells",
     "assumed_encoding",
     "assumed_labels",
+    "assumed_columns",
+    "doubtful_scale",
     "pooled_judges",
     "judge_confidence",
     "symmetrized",
@@ -38,13 +40,46 @@ WarningCode = Literal[
 ]
 
 
+_LONGEST_DETAIL = 2000
+
+
 @dataclass(slots=True)
 class Report:
     warnings: dict[WarningCode, str] = field(default_factory=dict)
     factor_cache: Literal["hit", "miss"] | None = None
     created: bool = False
     """Whether the request stored something new."""
+    doubts: dict[WarningCode, str] = field(default_factory=dict)
+    """What was found by the warnings that could change the winner. A summary opens with these."""
+    encodings: set[str | None] = field(default_factory=set)
+    """How each text file was decoded; None where no value of the option `encoding` does that."""
+    reading: "Reading | None" = None
+    """How the request's tables were read, if it sent any."""
 
     def warn(self, code: WarningCode, detail: str) -> None:
         """Add a warning. The first of each code speaks for the rest."""
         self.warnings.setdefault(code, detail)
+
+    def add(self, code: WarningCode, detail: str) -> None:
+        """Add a warning that must be seen even if there is one of this code already."""
+        so_far = self.warnings.get(code, "")
+        if detail not in so_far and len(so_far) < _LONGEST_DETAIL:
+            self.warnings[code] = f"{so_far} {detail}".lstrip()
+
+    def doubt(self, code: WarningCode, finding: str, cure: str) -> None:
+        """Warn of a guess about the input which, if it is wrong, could change the winner."""
+        if code not in self.doubts:
+            self.doubts[code] = finding
+            self.warnings[code] = f"{finding} {cure} {self.warnings.get(code, '')}".rstrip()
+
+    def adopt(self, other: "Report") -> None:
+        """Take over the warnings of a reading that was first made on trial."""
+        for code, detail in other.warnings.items():
+            self.add(code, detail)
+        self.doubts = other.doubts | self.doubts
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    description: str
+    query: str

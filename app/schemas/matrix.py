@@ -17,7 +17,13 @@ from app.schemas.comparisons import read_comparisons, relabelled, rows_as_listed
 from app.schemas.entries import require_square
 from app.schemas.fields import Body, Context
 from app.schemas.items import Items, check_labels
-from app.schemas.options import MatrixOptions, MethodOptions, Options, ScaleOptions
+from app.schemas.options import (
+    UNWEIGHTED_METHODS,
+    MatrixOptions,
+    MethodOptions,
+    Options,
+    ScaleOptions,
+)
 from app.schemas.reciprocity import read_matrix
 from app.schemas.symmetric import SentWeights, read_confidence, read_covariance, read_weights
 from app.schemas.types import ReciprocalMatrix, WeightMatrix
@@ -120,7 +126,7 @@ class MatrixBody(Judged):
         if (
             any(others)
             or self.states_confidence
-            or getattr(options, "method", "") in {"robust", "eigenvector"}
+            or getattr(options, "method", "projection") != "projection"
         ):
             detail = "`covariance` says how far each comparison counts, and takes no W, confidence,"
             raise refuse("invalid_request", place, f"{detail} sigma or other method. Remove that.")
@@ -197,7 +203,7 @@ def require_same_items(weights: WeightsSource, items: Items) -> None:
 def require_one_weighting(
     options: Options, *, weighted: bool, stated: bool, repeated: bool
 ) -> None:
-    """Refuse W with confidences, `stated` or from repeats, and either with Saaty's method."""
+    """Refuse W with confidences, `stated` or from repeats, or with a method that takes none."""
     if weighted and (stated or repeated):
         other = "confidences" if stated else "repeated pairs, which count as confidences"
         detail = f"W cannot be combined with {other}. Remove one or the other."
@@ -206,8 +212,8 @@ def require_one_weighting(
     if weighted and method == "robust":
         detail = "method=robust weighs the pairs itself, and takes no W. Remove one or the other."
         raise RefusalError("invalid_request", detail)
-    if (weighted or stated) and method == "eigenvector":
-        detail = "method=eigenvector takes no W or confidence. Remove them, or use the projection."
+    if (weighted or stated) and method in UNWEIGHTED_METHODS:
+        detail = f"method={method} takes no W or confidence. Remove them, or use the projection."
         raise RefusalError("invalid_request", detail)
 
 

@@ -9,10 +9,13 @@ from app.core.diagnosis.indices import RandomIndexTable
 
 Scale = Literal["multiplicative", "additive", "signed"]
 Reciprocity = Literal["rounded", "strict", "upper", "lower"]
+Method = Literal["projection", "eigenvector", "robust", "column_mean"]
 Decimal = Literal["auto", "point", "comma"]
 WeightsKind = Literal["matrix", "diagonal", "samples"]
 Shrinkage = Annotated[float, Field(ge=0, le=1)]
 
+UNWEIGHTED_METHODS = frozenset({"eigenvector", "column_mean"})
+"""The methods for which every pair counts alike, so that they take no W or confidence."""
 RANKING_COLUMNS = ("label", "priority", "rank")
 
 _RECIPROCITY = (
@@ -106,9 +109,11 @@ class PanelOptions(Options):
 
 
 class MethodOptions(Options):
-    method: Literal["projection", "eigenvector", "robust"] = Field(
+    method: Method = Field(
         "projection",
         description="`eigenvector` gives Saaty's priorities, and takes no W or confidence. "
+        "`column_mean` gives the mean of the normalised columns, as most spreadsheets do. It "
+        "needs every pair, and takes no W or confidence. "
         "`robust` discounts the judgements that the others contradict, and takes no W.",
     )
 

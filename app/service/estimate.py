@@ -13,9 +13,9 @@ from app.core.paper.weights import Weights
 from app.core.uncertainty.chances import Spread, chances_of
 from app.core.uncertainty.noise import Noise, noise_of
 from app.report import Report
-from app.schemas.options import GroupOptions, HierarchyOptions
+from app.schemas.options import UNWEIGHTED_METHODS, GroupOptions, HierarchyOptions
 from app.schemas.replies import Chanced, Discounted
-from app.service import robust
+from app.service import column_mean, robust
 from app.service.context import Service
 from app.service.task import note_error
 from app.service.verdict import consistency_ratio
@@ -46,10 +46,9 @@ def estimate(
 ) -> Estimate:
     report, plain = service.report, indices.unweighted(judgements)
     consistency = indices.consistency_of(plain, options.random_index)
-    is_plain = options.method == "eigenvector" or (
-        weights is None and judgements.confidence is None
-    )
-    if options.method == "eigenvector":  # it takes the mean of repeats as one judgement
+    is_unweighted = options.method in UNWEIGHTED_METHODS
+    is_plain = is_unweighted or (weights is None and judgements.confidence is None)
+    if is_unweighted:  # such a method takes the mean of repeats as one judgement
         plain.judgements = replace(plain.judgements, rows=None)
     projection = plain if is_plain else project(judgements, weights)
     found = Estimate(projection.scores, float(consistency_ratio(consistency, report)[0]))
@@ -57,6 +56,8 @@ def estimate(
     if options.method == "eigenvector":
         found.scores = consistency.eigen_scores[0]
         note_error(consistency.error, report)
+    elif options.method == "column_mean":
+        found.scores = column_mean.scores_of(judgements)
     elif options.method == "robust":
         fit = robust.fit_of(judgements, options.scale)
         found.scores, found.discounted = (

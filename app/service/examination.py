@@ -33,7 +33,7 @@ class Examination:
         self._problem, self._options, self._report = problem, options, service.report
         self._labels, self._most_items = problem.items.labels, service.limits.max_diagnosis_items
         self._reference = problem.items.position_of(options.reference)
-        self.findings = Findings()
+        self.findings = Findings(report=service.report)
 
     def _start(self, scores: Floats, error: float) -> DiagnosisReply:
         note_error(error, self._report)

@@ -8,6 +8,7 @@ from app.core.arrays import Floats, Mask, peak
 from app.core.groups.panel import consensus
 from app.core.ranking import softmax
 from app.errors import listing, quote
+from app.report import Report
 from app.schemas.group import Survey
 from app.schemas.options import GroupOptions, ScaleOptions
 from app.schemas.replies import Camp, GroupReply, JudgeReply
@@ -59,7 +60,7 @@ def group(survey: Survey, options: GroupOptions, service: Service) -> Task[Group
         }
         if found.estimate.discounted is not None:
             reply["discounted"] = found.estimate.discounted
-        reply["summary"] = _summary(reply, found, options)
+        reply["summary"] = _summary(reply, found, options, report)
         return reply
 
     n, stacked = len(labels), len(survey.stacked_judges())
@@ -89,12 +90,14 @@ def camps(found: Verdict, names: list[str], options: ScaleOptions) -> list[Camp]
     return listed
 
 
-def _summary(reply: GroupReply, found: Verdict, options: GroupOptions) -> str:
+def _summary(reply: GroupReply, found: Verdict, options: GroupOptions, report: Report) -> str:
     additive, count = options.scale == "additive", np.count_nonzero(found.panel.importance)
     doubt = "the panel is split" if reply["camps"] else ""
     if found.estimate.spread and found.estimate.spread.freedom < 1.5:
         doubt = "there are too few judges to say how surely"
-    sentences = [wording.leader(reply, reply, reply["scores"] if additive else None, doubt)]
+    sentences = [
+        wording.opening(reply, reply, reply["scores"] if additive else None, doubt, report)
+    ]
     if reply["camps"]:
         sides = (
             f"{len(camp['judges']):,} judges favour "

@@ -127,7 +127,11 @@ def _draws(
 
 
 def _summary(
-    reply: HierarchyReply, results: list[_Local], options: HierarchyOptions, is_lent: bool
+    reply: HierarchyReply,
+    results: list[_Local],
+    options: HierarchyOptions,
+    is_lent: bool,
+    report: Report,
 ) -> str:
     def names(marks: Iterable[object]) -> str:
         return listing(
@@ -135,7 +139,7 @@ def _summary(
         )
 
     split = names(each.is_split for each in results)
-    sentences = [wording.leader(reply, reply, None, "a panel is split" if split else "")]
+    sentences = [wording.opening(reply, reply, None, "a panel is split" if split else "", report)]
     if is_lent and reply["chance_best"] is not None:
         sentences.append(
             "A matrix that nothing checks, such as a 2×2, is taken to be as noisy as the rest."
@@ -210,7 +214,7 @@ def _synthesis(
         "sensitivity": sensitivity,
         "warnings": notices(report),
     }
-    reply["summary"] = _summary(reply, results, options, is_lent)
+    reply["summary"] = _summary(reply, results, options, is_lent, report)
     return reply
 
 

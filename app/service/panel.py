@@ -10,6 +10,7 @@ from app.core.groups.camps import camps_of
 from app.core.groups.judge_spread import spread_of_rows
 from app.core.groups.panel import Panel, consensus
 from app.core.judgements import DenseJudgements
+from app.core.other_methods.column_mean import column_mean_scores
 from app.core.other_methods.robust import RobustFit, robust_fit
 from app.core.paper.weights import Weights
 from app.core.ranking import softmax
@@ -18,7 +19,7 @@ from app.errors import RefusalError, listing, quote
 from app.report import Report
 from app.schemas.group import Survey
 from app.schemas.options import GroupOptions, HierarchyOptions, ScaleOptions
-from app.service import robust
+from app.service import column_mean, robust
 from app.service.context import Service
 from app.service.estimate import Estimate, affords_chances, estimate
 from app.service.task import note_error
@@ -65,6 +66,10 @@ def verdict_on(
     panel: Panel, survey: Survey, weights: Weights | None, options: Options, service: Service
 ) -> Verdict:
     report = service.report
+    if options.method == "column_mean":
+        worst = int(panel.missing_pairs.argmax())
+        who_lacks = f"The judge {quote(survey.names[worst])} did not judge"
+        column_mean.require_complete(int(panel.missing_pairs[worst]), who_lacks)
     own, ratios = _own_figures(panel, weights, options, report)
     excluded = _exclude(panel, survey.names, ratios, options.exclude_above, report)
     _warn_of_judges(panel, survey.names, report)
@@ -191,6 +196,8 @@ def _own_figures(
         consistency = indices.consistency(scores, panel.residuals(scores), missing, choice)
     if consistency and options.method == "eigenvector":
         scores, error = consistency.eigen_scores, max(error, consistency.error)
+    elif options.method == "column_mean":
+        scores = column_mean_scores(panel.logs)
     elif weights is not None or panel.confidence:
         scores, error = panel.scores(weights, use_confidence=True)
     note_error(error, report)

@@ -25,9 +25,15 @@ from app.errors import RefusalError
 from app.report import Report
 from app.schemas.limits import SEND_A_LIST, require_dense_size
 from app.schemas.matrix import Problem
-from app.schemas.options import FactorizationOptions, MatrixOptions, PrioritiesOptions, Scale
+from app.schemas.options import (
+    UNWEIGHTED_METHODS,
+    FactorizationOptions,
+    MatrixOptions,
+    PrioritiesOptions,
+    Scale,
+)
 from app.schemas.replies import ApproximationReply, FactorizationReply, PrioritiesReply, Scored
-from app.service import robust
+from app.service import column_mean, robust
 from app.service.context import Service
 from app.service.registry import WeightsPlan
 from app.service.task import Task, explained, note_error, notices
@@ -67,13 +73,17 @@ def priorities(
         listed = robust.discounted(fit, problem.items.labels, options.scale, report)
         return {**ranked(problem, fit.scores, report, reference), "discounted": listed}
 
-    matrices = EIGENVECTOR_MATRICES if options.method == "eigenvector" else 0
+    if options.method == "column_mean":  # before a sparse list is refused for its size as a matrix
+        column_mean.require_complete(problem.judgements.missing_pairs, "The judgements lack")
+    matrices = EIGENVECTOR_MATRICES if options.method in UNWEIGHTED_METHODS else 0
     cure = _EIGENVECTOR_CURE if matrices else dense_cure(problem, weights)
     task = planned_for(problem, run, weights, matrices, service, cure=cure)
     if options.method == "robust":
         task.memory += robust_memory(problem.judgements)
         task.slow = True
-    elif matrices:  # absurd entries make the iteration long even for a few items
+    elif (
+        options.method == "eigenvector"
+    ):  # absurd entries make the iteration long even for a few items
         task.slow |= problem.judgements.n > 15 or peak(problem.judgements.logs) > _TAME_LOG
     return task
 
@@ -169,6 +179,8 @@ def _scores_by(method: str, problem: Problem, weights: Weights | None, report: R
     judgements = problem.judgements
     if fit := correlated_fit(problem, report):
         return fit.scores
+    if method == "column_mean":
+        return column_mean.scores_of(judgements)
     if method == "eigenvector":
         plain = unweighted(judgements.dense())
         _, shifts, eigen_error = perron(plain.residual[None])

@@ -1,9 +1,10 @@
 """A diagnosis in a few plain sentences: who leads, how far to trust it, and what to do next."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from app.errors import quote
+from app.report import Report
 from app.schemas.entries import show
 from app.schemas.options import DiagnosisOptions
 from app.schemas.replies import DiagnosisReply, Suggestion
@@ -29,11 +30,13 @@ class Findings:
     is_even: bool = True
     """Whether all pairs count alike."""
     repair_effects: str = ""
+    report: Report = field(default_factory=Report)
 
 
 def summary(reply: DiagnosisReply, options: DiagnosisOptions, found: Findings | None = None) -> str:
     found, additive = found or Findings(), options.scale == "additive"
-    lead = wording.leader(reply, reply, reply["scores"] if additive else None, _doubt(reply, found))
+    scores = reply["scores"] if additive else None
+    lead = wording.opening(reply, reply, scores, _doubt(reply, found), found.report)
     trust = _fit(reply, found) if additive or found.is_stated else _trust(reply, options, found)
     return " ".join(filter(None, (lead, trust, _next_step(reply, options, found))))
 

@@ -5,15 +5,27 @@ import numpy as np
 from app.core.arrays import Floats, peak
 from app.core.ranking import TIE
 from app.errors import listing, quote
+from app.report import Report
 from app.schemas.replies import Accuracy, Chanced, Ranking
 
 _LIKELY = 0.9
 CLEAR = 0.975
 """The chance of a clear leader. One of two items that truly tie reaches it 5% of the time."""
+_MOST_DOUBTS = 2
+
+
+def opening(
+    reply: Ranking, chances: Chanced, scores: Floats | None, doubt: str, report: Report
+) -> str:
+    """Start a summary: first any doubts about how the input was read, and then who leads."""
+    findings = list(report.doubts.values())[:_MOST_DOUBTS]
+    if findings:
+        doubt = "that holds only if the input was read as you meant it (see `warnings`)"
+    return " ".join([*findings, leader(reply, chances, scores, doubt)])
 
 
 def leader(reply: Ranking, chances: Chanced, scores: Floats | None, doubt: str = "") -> str:
-    """Say who leads, and how surely. `scores` are named instead of shares, for differences.
+    """Say who leads, and how surely. For differences, `scores` are named instead of shares.
 
     A `doubt` is a reason not to call the lead clear, whatever the chances.
     """
