@@ -78,6 +78,8 @@ class JudgeTable:
     pairs: Pairs | None = None
     pair_judges: Indices | None = None
     """Who made each of the comparisons."""
+    may_count_boxes: bool = False
+    """Whether the answers could number a form's boxes, since none favours the second item."""
 
     @classmethod
     def of_stack(cls, stack: Numbers) -> "JudgeTable":
@@ -93,6 +95,19 @@ class Position(NamedTuple):
     how: How
 
 
+@dataclass(frozen=True, slots=True)
+class ColumnSummary:
+    """One column of a list or a survey, and what it was taken for."""
+
+    letter: str
+    heading: str
+    role: str | None
+    """A value of the option `role`; None for a column that was not read."""
+    first_values: Callable[[], list[str]]
+    pair: tuple[str, str] | None = None
+    """The items that a survey's column compares."""
+
+
 @dataclass(slots=True)
 class Listed:
     """One of the tables of a file, not yet read."""
@@ -106,6 +121,7 @@ class Listed:
     """How many comparisons it lists; 0 for a matrix."""
     read: Callable[[Report], Document]
     position: Position | None = None
+    columns: Sequence[ColumnSummary] = ()
 
 
 @dataclass(slots=True)

@@ -132,7 +132,7 @@ def listing(texts: Sequence[str], most: int = 8) -> str:
     return ", ".join(map(quote, texts[:most])) + rest
 
 
-def nearest(name: str, valid: Iterable[str]) -> str:
+def nearest(name: str, valid: Iterable[str], most: int = 24) -> str:
     """Return a sentence that lists the valid names, and offers one that is near the wrong one."""
     names = list(valid)
     if not names:
@@ -141,4 +141,4 @@ def nearest(name: str, valid: Iterable[str]) -> str:
     starts = {each[:24].lower(): each for each in reversed(names[:300])}
     matches = get_close_matches(name[:24].lower(), starts, n=1, cutoff=_NEAR)
     offer = f"Did you mean {quote(starts[matches[0]])}? " if matches else ""
-    return f"{offer}Valid here: {listing(names, 16)}."
+    return f"{offer}Valid here: {listing(names, most)}."

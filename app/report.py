@@ -44,6 +44,25 @@ _LONGEST_DETAIL = 2000
 
 
 @dataclass(slots=True)
+class Reading:
+    """How the tables of a request were read."""
+
+    sentences: list[str] = field(default_factory=list)
+    options: list[tuple[str, str]] = field(default_factory=list)
+    """The options that would read the judgements the same way again."""
+    shared: dict[str, set[str | None]] = field(default_factory=dict)
+    """The options that hold for every file of a form, with the value that each file needs."""
+
+    def needs(self, option: str, value: str | None) -> None:
+        """Note the value of `encoding` or `decimal` that suits one file; None if no value does."""
+        self.shared.setdefault(option, set()).add(value)
+
+    def all_options(self) -> list[tuple[str, str]]:
+        agreed = {name: values for name, values in self.shared.items() if len(values) == 1}
+        return self.options + [(name, value) for name, (value,) in agreed.items() if value]
+
+
+@dataclass(slots=True)
 class Report:
     warnings: dict[WarningCode, str] = field(default_factory=dict)
     factor_cache: Literal["hit", "miss"] | None = None
@@ -51,10 +70,7 @@ class Report:
     """Whether the request stored something new."""
     doubts: dict[WarningCode, str] = field(default_factory=dict)
     """What was found by the warnings that could change the winner. A summary opens with these."""
-    encodings: set[str | None] = field(default_factory=set)
-    """How each text file was decoded; None where no value of the option `encoding` does that."""
-    reading: "Reading | None" = None
-    """How the request's tables were read, if it sent any."""
+    reading: Reading = field(default_factory=Reading)
 
     def warn(self, code: WarningCode, detail: str) -> None:
         """Add a warning. The first of each code speaks for the rest."""
@@ -77,9 +93,3 @@ class Report:
         for code, detail in other.warnings.items():
             self.add(code, detail)
         self.doubts = other.doubts | self.doubts
-
-
-@dataclass(frozen=True, slots=True)
-class Reading:
-    description: str
-    query: str

@@ -32,6 +32,7 @@ from app.settings import Settings
 
 T = TypeVar("T")
 
+_FOR_TABLES = ("sheet", "range", "question", "role", "answer", "pair")
 _NOTATIONS = {"auto": cells.POINT_ASSUMED, "point": cells.POINT, "comma": cells.COMMA}
 
 
@@ -108,7 +109,7 @@ class Decoder:
         if not file.format.has_cells:
             content = self._array(file, kind or "matrix", options)
         else:
-            content = self._table(file, options, None, lambda table: table.symmetric(kind))
+            content = self._table(file, options, None, lambda table: table.symmetric(kind, options))
         is_vector = isinstance(content, Numbers) and content.values.ndim == 1
         return _as_field(content, kind or ("diagonal" if is_vector else "matrix"))
 
@@ -121,7 +122,7 @@ class Decoder:
         """Read W or the confidences. `sheet` and `range` speak of the matrix alone."""
         file, own = (
             self.files[name],
-            options.model_copy(update={"sheet": None, "range": None, "question": None}),
+            FileOptions(decimal=options.decimal, encoding=options.encoding),
         )
         if not file.format.has_cells:
             return self._array(file, name, own)
@@ -129,20 +130,21 @@ class Decoder:
             file,
             own,
             name,
-            lambda table: table.symmetric(None if name == "weights" else "matrix"),
+            lambda table: table.symmetric(None if name == "weights" else "matrix", own),
         )
 
     def _array(self, file: File, field: str, options: FileOptions) -> Any:
-        if options.sheet or options.range or getattr(options, "question", None):
+        if given := [name for name in _FOR_TABLES if getattr(options, name, None)]:
             raise RefusalError(
                 "invalid_request",
-                "The options `sheet`, `range` and `question` pick part of a table or workbook, "
-                "and this body is neither. Remove them.",
+                f"The option `{given[0]}` is for a table or a workbook, and this body is neither. "
+                "Remove it.",
             )
         if file.format is Format.NPY:
             return read_npy(file.data, field)
         if file.format is Format.NPZ:
             return self._with_stack(read_npz(file.data, field, self.limits))
+        self.report.reading.needs("decimal", "comma" if options.decimal == "comma" else "point")
         return read_json(_as_unicode(file), _NOTATIONS[options.decimal], self.limits, field)
 
     def _table(
@@ -161,6 +163,7 @@ class Decoder:
         if file.format is Format.WORKBOOK:
             return read_workbook(file.data, options, name, self.limits, self.report)
         if file.format is Format.COLUMNAR:
+            self.report.reading.needs("encoding", "utf-8")  # the only one that these formats have
             return [read_columnar(file.data, file.declared(self.limits), options, name)]
         if options.sheet:
             raise RefusalError(

@@ -86,6 +86,7 @@ def decode(data: memoryview, declared: str | None, report: Report) -> str:
     encoding = unicode_encoding(bytes(data[:256])) or declared
     try:
         text = str(data, encoding or "utf-8")
+        report.reading.needs("encoding", (encoding or "utf-8").removesuffix("-sig"))
     except UnicodeError as error:
         if encoding:
             raise RefusalError(
@@ -116,6 +117,7 @@ def _decode_legacy(data: memoryview, start: int, report: Report) -> str:
             "assumed_encoding",
             "The file is UTF-8 but for a few bytes, which were read as cp1252. Check the labels.",
         )
+        report.reading.needs("encoding", None)
         return str(data, "utf-8", "orthopc-cp1252")
     # The detector misjudges short Western text such as French, so ask it only if cp1252 looks odd.
     if _NOT_WESTERN.search(words.decode("cp1252", "replace")):
@@ -127,6 +129,7 @@ def _decode_legacy(data: memoryview, start: int, report: Report) -> str:
                 break
         except (UnicodeError, LookupError):
             continue
+    report.reading.needs("encoding", codecs.lookup(encoding).name)
     report.warn(
         "assumed_encoding",
         f"The file is not UTF-8 and was read as {encoding}, which gives "

@@ -37,6 +37,8 @@ class Survey:
     matrices: DenseJudgements | None
     lists: SparseJudgements | None
     """Judge j's item i is item j·n + i here."""
+    may_count_boxes: bool = False
+    """Whether the answers could number a form's boxes, since none favours the second item."""
     _stacked: Indices | None = field(default=None, init=False, repr=False, compare=False)
 
     def stacked_judges(self) -> Indices:
@@ -148,7 +150,16 @@ def read_judges(
     names = [str(at) if name is None else name for at, name in enumerate(table.names, 1)]
     shares = table.importance / table.importance.max()
     shares /= shares.sum()
-    return Survey(items, names, shares, weights_id, table.matrix_judges, matrices, lists)
+    return Survey(
+        items,
+        names,
+        shares,
+        weights_id,
+        table.matrix_judges,
+        matrices,
+        lists,
+        table.may_count_boxes,
+    )
 
 
 def _items_of_table(table: JudgeTable, labels: list[str] | None, context: Context) -> Items:

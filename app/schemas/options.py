@@ -6,6 +6,7 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator
 
 from app.core.diagnosis.indices import RandomIndexTable
+from app.schemas.meanings import ROLES, Answers, PairHeadings, Roles
 
 Scale = Literal["multiplicative", "additive", "signed"]
 Reciprocity = Literal["rounded", "strict", "upper", "lower"]
@@ -69,6 +70,19 @@ class WeightedOptions(Options):
 class LayoutOptions(FileOptions, ScaleOptions):
     layout: Literal["auto", "matrix", "pairs"] = Field(
         "auto", description="Whether a table is a matrix, or holds one comparison a line."
+    )
+    role: Roles = Field(
+        (),
+        description="What a column of a list or a survey holds, as `HEADING:ROLE`. A column's "
+        f"letter may stand for its heading. The roles are `{'`, `'.join(ROLES)}`.",
+    )
+    answer: Answers = Field(
+        (), description="What an answer means, as `TEXT:VALUE`, such as `Strongly:5` or `9:1/9`."
+    )
+    pair: PairHeadings = Field(
+        (),
+        description="Which items a survey's column compares, where its heading does not say, as "
+        "`HEADING:ITEM vs ITEM`.",
     )
 
 

@@ -41,10 +41,20 @@ class Notice(TypedDict):
     detail: Annotated[str, _about("What was assumed or adjusted, and where.")]
 
 
+class Reading(TypedDict):
+    """How a table was read."""
+
+    description: Annotated[str, _about("Which cells, columns and judges were taken, and as what.")]
+    query: Annotated[
+        str, _about("The options that read the same file the same way, escaped for a URL.")
+    ]
+
+
 class Computed(TypedDict):
     warnings: Annotated[
         list[Notice], _about("What was assumed or adjusted on the way; usually empty.")
     ]
+    reading: NotRequired[Annotated[Reading, _about("Present if the request sent a table.")]]
 
 
 class Ranking(Computed):
@@ -379,6 +389,20 @@ class TablePlacing(TypedDict):
     ]
 
 
+class TableColumn(TypedDict):
+    """One column of a list or a survey."""
+
+    letter: Annotated[str, _about("Its letter, as in a spreadsheet.")]
+    heading: Annotated[str, _about("Its heading; empty if it has none.")]
+    role: Annotated[
+        str | None, _about("What it was taken for, as the option `role` names it; null if unread.")
+    ]
+    values: Annotated[list[str], _about("Its first distinct values, up to 20.")]
+    pair: NotRequired[
+        Annotated[list[str], _about("The two items that a survey's column compares.")]
+    ]
+
+
 class TableReply(TypedDict):
     sheet: Annotated[str | None, _about("The name of its sheet; null for a file without sheets.")]
     range: Annotated[str | None, _about("Its cells, with the labels.")]
@@ -390,6 +414,9 @@ class TableReply(TypedDict):
         _about("With both triangles, or as it stands if it has a fault. Null for a survey."),
     ]
     problem: Annotated[TableProblem | None, _about("Its fault; null if it has none.")]
+    columns: NotRequired[
+        Annotated[list[TableColumn], _about("For a list or a survey, even one with a fault.")]
+    ]
     placing: NotRequired[
         Annotated[TablePlacing | None, _about("Its place in the tree; null if it has none.")]
     ]

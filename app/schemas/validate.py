@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 from urllib.parse import parse_qsl
 
 from pydantic import ValidationError
@@ -13,6 +13,7 @@ from app.errors import (
     Fault,
     Place,
     RefusalError,
+    listing,
     nearest,
     owner_name,
     pointer_to,
@@ -55,23 +56,28 @@ ARRAY_FIELDS: dict[object, bool] = {
 
 @lru_cache(maxsize=256)
 def validate_options(model: type[O], query: bytes) -> O:
-    given: dict[str, str] = {}
+    given: dict[str, Any] = {}
     for name, value in parse_qsl(query.decode(errors="replace"), keep_blank_values=True):
         if name not in model.model_fields:
             detail = f"There is no option {quote(name)} here. {nearest(name, model.model_fields)}"
             raise RefusalError("invalid_request", detail)
-        if name in given:
+        if get_origin(model.model_fields[name].annotation) is tuple:
+            given.setdefault(name, []).append(value)
+        elif name in given:
             raise RefusalError(
                 "invalid_request", f"The option {name} is given twice. Give it once."
             )
-        given[name] = value
+        else:
+            given[name] = value
     try:
         return model.model_validate(given)
     except ValidationError as error:
-        findings = error.errors(include_url=False, include_input=False)
-    name = str(findings[0]["loc"][0])
-    rules = ", or ".join(_rule(finding) for finding in findings if finding["loc"][0] == name)
-    raise RefusalError("invalid_request", f"The option {name} is {quote(given[name])}: {rules}.")
+        findings = error.errors(include_url=False)
+    name, sent = str(findings[0]["loc"][0]), findings[0]["input"]
+    own = (each for each in findings if (each["loc"][0], each["input"]) == (name, sent))
+    rules = ", or ".join(dict.fromkeys(map(_rule, own)))
+    shown = quote(sent) if isinstance(sent, str) else listing(given[name])
+    raise RefusalError("invalid_request", f"The option {name} is {shown}: {rules}.")
 
 
 def validate_body(model: type[B], document: object, options: Options) -> B:

@@ -204,9 +204,11 @@ def _synthesis(
         }
         for name, priority, flip in zip(*criteria, strict=True)
     ]
+    chances = chanced(_draws(root, results, len(labels), ideal, service))
     reply: HierarchyReply = {
         "summary": "",
-        **chanced(_draws(root, results, len(labels), ideal, service)),
+        "chance_best": chances["chance_best"],
+        "rank_intervals": chances["rank_intervals"],
         "labels": labels,
         "priorities": priorities_of(log_totals, report),
         "ranks": ranks(log_totals),

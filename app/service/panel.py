@@ -27,6 +27,12 @@ from app.service.verdict import consistency_ratio
 
 Options = GroupOptions | HierarchyOptions
 
+_USUAL_LIMIT = 0.1  # of the consistency ratio, whatever `threshold` the caller accepts
+_NINE_BOXES = "&".join(
+    f"answer={box}:{ratio}"
+    for box, ratio in enumerate(["9", "7", "5", "3", "1", "1/3", "1/5", "1/7", "1/9"], 1)
+)
+
 
 @dataclass(slots=True)
 class Verdict:
@@ -71,6 +77,8 @@ def verdict_on(
         who_lacks = f"The judge {quote(survey.names[worst])} did not judge"
         column_mean.require_complete(int(panel.missing_pairs[worst]), who_lacks)
     own, ratios = _own_figures(panel, weights, options, report)
+    if survey.may_count_boxes:
+        _check_scale(ratios, report)
     excluded = _exclude(panel, survey.names, ratios, options.exclude_above, report)
     _warn_of_judges(panel, survey.names, report)
     merged = merged_judgements(panel, weights, report)
@@ -148,6 +156,18 @@ def _warn_support(what: str, report: Report) -> None:
         f"{what} cannot weigh a pair by how many judged it, so a pair that one judge answered "
         "counts like one that all did. The projection can, with no W or a diagonal one.",
     )
+
+
+def _check_scale(ratios: Floats, report: Report) -> None:
+    """Doubt answers that are never below 1, if they also make most judges inconsistent."""
+    if 2 * np.count_nonzero(ratios > _USUAL_LIMIT) > np.count_nonzero(~np.isnan(ratios)):
+        report.doubt(
+            "doubtful_scale",
+            "No answer is below 1 and most judges are inconsistent, so the answers may be the "
+            "numbers of a form's boxes, and not ratios.",
+            "If so, say what each box means with the option `answer`. For nine boxes with "
+            f'"equal" in the middle and the first item on the left, add {_NINE_BOXES}.',
+        )
 
 
 def _exclude(

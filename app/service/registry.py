@@ -107,7 +107,7 @@ class Registry:
                 "shrinkage": prepared.shrinkage,
             }
             report.created = self.store.save(entry, sent)
-            return {**entry, "labels": sent.labels, "warnings": notices(report)}
+            return {**entry, "labels": sent.labels, "warnings": notices(report)}  # type: ignore[typeddict-item]  # `reading` comes later
 
         size = sum(array.nbytes for array in sent.arrays)
         return Task(run, _COPIES[sent.kind] * size + _label_bytes(sent.labels), slow=True)

@@ -6,14 +6,14 @@ import numpy as np
 
 from app.core.interrupt import checkpoint
 from app.core.paper.weights import symmetrized
-from app.document import Document, Inventory, Listed, Numbers
+from app.document import ColumnSummary, Document, Inventory, Listed, Numbers
 from app.errors import RefusalError
 from app.report import Report
 from app.schemas.fields import Context
 from app.schemas.hierarchy import Node
 from app.schemas.matrix import Problem
 from app.schemas.options import HierarchyOptions, RegisterOptions, TablesOptions
-from app.schemas.replies import TableReply, TablesReply, problem_entry
+from app.schemas.replies import TableColumn, TableReply, TablesReply, problem_entry
 from app.schemas.validate import validate_body
 from app.schemas.weights import WeightsBody
 from app.service.context import Service
@@ -23,6 +23,7 @@ from app.service.task import Task, explained, notices
 _LARGEST_LIST = 1000  # a list of more items is not written out as a matrix
 _BYTES_PER_NUMBER = 100
 _BYTES_PER_TABLE = 4096
+_BYTES_PER_COLUMN = 8192
 _NUMBERS_PER_LINE = 8
 # JSON can hold these faults. It would turn any other, such as a word for a number, into a blank.
 _WRITABLE = {"not_reciprocal", "disconnected"}
@@ -55,6 +56,7 @@ def tables(inventory: Inventory, options: TablesOptions, service: Service) -> Ta
     numbers = sum(map(_numbers_of, inventory.tables)) * (2 if options.nodes else 1)
     # Each table repeats the labels above it.
     text = sum(len(name) for t in inventory.tables if t.position for name in t.position.path)
+    text += _BYTES_PER_COLUMN * sum(len(table.columns) for table in inventory.tables)
     memory = _BYTES_PER_NUMBER * numbers + _BYTES_PER_TABLE * len(inventory.tables) + text
     return Task(run, memory, numbers, slow=True)
 
@@ -82,6 +84,8 @@ def _entry(
         "problem": None,
         "placing": table.position and {"path": table.position.path, "how": table.position.how},
     }
+    if table.columns:
+        entry["columns"] = list(map(_column, table.columns))
     try:
         fill_in(entry, table.read(report))
     except RefusalError as refusal:
@@ -89,6 +93,18 @@ def _entry(
             raise  # JSON is written by a program, and has no cells to be looked over
         errors = list(map(problem_entry, refusal.faults))
         entry["problem"] = {"code": refusal.code, "detail": refusal.detail, "errors": errors}
+    return entry
+
+
+def _column(column: ColumnSummary) -> TableColumn:
+    entry: TableColumn = {
+        "letter": column.letter,
+        "heading": column.heading,
+        "role": column.role,
+        "values": column.first_values(),
+    }
+    if column.pair:
+        entry["pair"] = list(column.pair)
     return entry
 
 

@@ -16,7 +16,7 @@ from arro3.core import Array, DataType, fixed_size_list_array
 from app.formats.columnar import reader
 from app.formats.tables import reader as table_reader
 from app.formats.tables.bulk import whole_columns
-from app.formats.tables.lists import long_table
+from app.formats.tables.lists import lines as list_lines
 from app.formats.tables.sheets import column_sheet
 from app.formats.upload import ARROW_FILE, ARROW_STREAM, PARQUET
 from tests import reference as ref
@@ -192,7 +192,7 @@ def a_matrix(rng):
 
 @pytest.mark.parametrize(
     ("make", "module", "name"),
-    [(a_list, long_table, "list_of_columns"), (a_matrix, table_reader, "matrix_of_columns")],
+    [(a_list, list_lines, "list_of_columns"), (a_matrix, table_reader, "matrix_of_columns")],
 )
 def test_whole_columns_give_the_reply_to_the_csv(api, monkeypatch, make, module, name):
     taken = []
@@ -223,7 +223,7 @@ def chain(lines):
 
 
 def test_a_large_list_is_not_written_out_and_names_its_cells(api, monkeypatch):
-    monkeypatch.setattr(long_table._Reader, "_read_carefully", None)
+    monkeypatch.setattr(list_lines.LineReader, "read", None)
     columns = chain(40_000)
     assert api.ok("priorities", parquet(columns))["labels"] == list(map(str, range(40_001)))
     columns["value"][-1] = np.inf

@@ -22,9 +22,10 @@ from app.errors import RefusalError
 from app.formats.compressed import Packed
 from app.formats.decode import Decoder
 from app.formats.encode import ranking_csv, to_json
+from app.formats.tables.model.meanings import query_of
 from app.formats.upload import CSV, JSON, NPZ, File, Format, files_of, reading_memory
 from app.machine import cpu_limit
-from app.report import Report
+from app.report import Reading, Report
 from app.schemas.fields import Context
 from app.schemas.limits import require_reply_size
 from app.schemas.options import Options
@@ -74,7 +75,17 @@ class Operation:
         if not self.reports_faults:
             valid = validate_body(self.body, subject, options)
             subject = valid.checked(options, Context(service.limits, service.report))
-        return self.plan(subject, options, service)
+        task = self.plan(subject, options, service)
+        if service.report.reading.sentences:
+            task.run = partial(_with_reading, task.run, service.report.reading)
+        return task
+
+
+def _with_reading(run: Callable[[], dict[str, Any]], reading: Reading) -> dict[str, Any]:
+    reply, description = run(), " ".join(reading.sentences)
+    return reply | {
+        "reading": {"description": description, "query": query_of(reading.all_options())}
+    }
 
 
 class Pipeline:

@@ -12,7 +12,7 @@ from app.schemas.options import FileOptions, Options
 Schema = dict[str, Any]
 
 _REFERENCE = "#/components/schemas/{model}"
-_FOR_FILES = {*FileOptions.model_fields, "layout", "question"}
+_FOR_FILES = {*FileOptions.model_fields, "layout", "question", "role", "answer", "pair"}
 
 
 def reference(model: Any) -> Schema:

@@ -40,6 +40,8 @@ class Contents:
             best = sorted(best, key=lambda table: -table.size)[:1]
         elif self.standing is Standing.SURE:
             best = _with_like_lists(best, found)
+        self.candidates = best
+        """The tables that count, with their copies and what was computed from them."""
         self._derived = derived_among(best) if len(best) > 1 else []
         derived = set(self._derived)
         best = [table for table in best if table not in derived]

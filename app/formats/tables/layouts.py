@@ -1,24 +1,29 @@
 """The layouts that a sheet may have, in the order in which they lay claim to its cells."""
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from app.cells import Kind
 from app.core.interrupt import checkpoint
-from app.errors import Place, RefusalError, refuse
+from app.errors import Place
 from app.formats.tables import unsupported
 from app.formats.tables.language.pair_headings import is_chained, is_versus, pairs_in
 from app.formats.tables.language.words import series_of
-from app.formats.tables.lists.long_columns import find_columns
+from app.formats.tables.lists.head import UnclearListError
+from app.formats.tables.lists.long_columns import find_columns, given_columns
 from app.formats.tables.lists.long_table import list_tables
-from app.formats.tables.lists.survey import find_header, survey_tables
+from app.formats.tables.lists.records import pairs_down, unread_records
+from app.formats.tables.lists.survey import survey_tables
+from app.formats.tables.lists.survey_header import find_header
 from app.formats.tables.matrices.hollow import hollow_matrix
 from app.formats.tables.matrices.repeated_sheets import RepeatedSheets
 from app.formats.tables.matrices.scan import find_matrices, largest_block
+from app.formats.tables.model.columns import Columns
 from app.formats.tables.model.matrix_table import MatrixTable
 from app.formats.tables.model.matrix_type import MatrixType
+from app.formats.tables.model.meanings import Meanings
 from app.formats.tables.model.standing import Standing
 from app.formats.tables.model.table import Table
 from app.formats.tables.sheets.grid import Grid
@@ -32,14 +37,22 @@ class Page:
     """A sheet, and the tables found on it so far."""
 
     def __init__(
-        self, sheet: Sheet, matrix_type: MatrixType, layout: str, limits: Settings
+        self,
+        sheet: Sheet,
+        matrix_type: MatrixType,
+        layout: str,
+        meanings: Meanings,
+        limits: Settings,
     ) -> None:
+        self.meanings = meanings
         self.sheet, self.matrix_type, self.layout, self.limits = sheet, matrix_type, layout, limits
         self.tables: list[Table] = []
         self.claimed: list[Area] = []
         """The cells of lists and surveys, whose numbers may form a matrix by chance."""
         self.fills_sheet = False
         """Whether a large list or survey was found, which is not searched any further."""
+        self.has_given_list = False
+        """Whether the option `role` named the columns of a list here."""
         self.is_repeat = False
         """Whether it is an earlier sheet's form, filled in again."""
 
@@ -50,7 +63,8 @@ class Page:
             return self
         for find in LAYOUTS[self.layout]:
             checkpoint()
-            self.tables += find(self)
+            found = find(self)  # this may also replace the tables found so far
+            self.tables += found
         self.tables.sort(key=lambda table: Area.of(table.place).rows.start)
         if is_form:
             repeated.remember(self.grid, self.tables)
@@ -124,7 +138,9 @@ class Page:
 
 
 def _unsupported(page: Page) -> list[Table]:
-    """Tick-box repeated and fuzzy matrices come first, since parts of them look like lists."""
+    """Find tick-box forms and fuzzy matrices before lists, which parts of them resemble."""
+    if page.has_given_list:
+        return []
     if ticks := page.has_words_apart and unsupported.tick_form(page.head):
         page.claim(ticks.place)
     others = unsupported.fuzzy_table(page.head, page.fuzzy), unsupported.other_format(page.sheet)
@@ -132,39 +148,53 @@ def _unsupported(page: Page) -> list[Table]:
 
 
 def _survey(page: Page) -> list[Table]:
-    if not page.has_words_apart:
+    if page.has_given_list or not page.has_words_apart:
         return []
     sheet = page.sheet.with_corner(named_rows=True)
     head = page.head if sheet is page.sheet else Grid(sheet.first_rows(_HEAD_ROWS))
-    if not (header := find_header(head, page.matrix_rows)):
+    if not (header := find_header(head, page.matrix_rows, page.meanings)):
         return []
     grid = page.grid if sheet is page.sheet else Grid(sheet)
     if not np.array_equal(grid.columns, head.columns) and not (
-        header := find_header(grid, page.matrix_rows)
+        header := find_header(grid, page.matrix_rows, page.meanings)
     ):
         return []
     end = page.next_matrix(grid.positions[0][header.top])
     stop = len(grid.rows) if end is None else grid.positions[0].index(end)
-    tables = survey_tables(grid, header, stop, page.limits)
+    tables = survey_tables(grid, header, stop, page.meanings.glossary, page.limits)
     for table in tables:
         page.claim(table.place)
     return tables
 
 
-def _list(page: Page) -> list[Table]:
-    if page.claimed or not page.has_words_apart:
+def _given_list(page: Page) -> list[Table]:
+    if not page.meanings.list_roles:
         return []
+    tables = _list_by(page, given_columns)
+    page.has_given_list = bool(tables)
+    return tables
+
+
+def _list(page: Page) -> list[Table]:
+    if page.claimed or page.has_given_list or not page.has_words_apart:
+        return []
+    return _list_by(page, partial(find_columns, is_list=page.layout == "pairs"))
+
+
+def _list_by(
+    page: Page, find: Callable[[Sheet, set[int], Meanings], Columns | None]
+) -> list[Table]:
     sheet = page.sheet.with_corner(named_rows=False)
     try:
-        columns = find_columns(sheet, page.matrix_rows, forced=page.layout == "pairs")
-    except RefusalError as refusal:
-        return [Table.refused(refusal.faults[0].place, Standing.UNSUPPORTED, refusal)]
+        columns = find(sheet, page.matrix_rows, page.meanings)
+    except UnclearListError as unclear:
+        return [unclear.table]
     if not columns:
         return []
     if (end := page.next_matrix(columns.start)) is not None:
         sheet = sheet.first_rows(end)
-    tables = list_tables(sheet, columns, page.limits)
-    if columns.named or columns.names_items or sheet.size > LARGE:
+    tables = list_tables(sheet, columns, page.meanings.glossary, page.limits)
+    if columns.is_given or columns.has_known_header or columns.names_items or sheet.size > LARGE:
         page.claim(tables[0].place)
     return tables
 
@@ -203,7 +233,7 @@ def _continues(heading: str, title: str) -> bool:
 
 
 def _pairs_down(page: Page) -> list[Table]:
-    """Name a survey with a pair a row, whose numbers would only be called not square."""
+    """Refuse by name a table that has a whole pair, such as A/B, at the start of each row."""
     grid = page.head
     if not grid.kinds.size or any(table.standing > Standing.DOUBTFUL for table in page.tables):
         return []
@@ -215,13 +245,17 @@ def _pairs_down(page: Page) -> list[Table]:
         # With no line of judges' names above, these may be the labels of a matrix.
         has_names = (grid.kinds[: min(pairs, default=0), column + 1 :] == Kind.TEXT).any()
         if is_design and has_names and 2 * len(pairs) > len(rows):
-            place = grid.place(min(pairs), column)
-            detail = (
-                f"The pairs run down the column from {place}. Transpose the table, so that each "
-                "pair heads a column and each judge has a row, and send it to /v1/group."
-            )
-            refusal = refuse("invalid_request", place, detail)
-            return [Table.refused(place, Standing.UNSUPPORTED, refusal)]
+            return [pairs_down(page.sheet, grid.rows[min(pairs)], grid.columns[column])]
+    return []
+
+
+def _records(page: Page) -> list[Table]:
+    """Let a table of records replace the doubtful matrices that its numbers happen to form."""
+    if all(
+        table.standing is Standing.DOUBTFUL and table.matrix and not table.matrix.could_be_one
+        for table in page.tables
+    ) and (records := unread_records(page.sheet)):
+        page.tables = [records]
     return []
 
 
@@ -234,8 +268,8 @@ def _block(page: Page) -> list[Table]:
 Layout = Callable[[Page], list[Table]]
 
 LAYOUTS: dict[str, tuple[Layout, ...]] = {
-    "auto": (_unsupported, _survey, _list, _matrices, _pairs_down, _block),
+    "auto": (_given_list, _unsupported, _survey, _list, _matrices, _pairs_down, _records, _block),
     "matrix": (_matrices, _block),
-    "pairs": (_survey, _list),
+    "pairs": (_given_list, _survey, _list, _records),
 }
 """By the option `layout`. Only a matrix that is unmistakable overrules what comes before it."""

@@ -7,23 +7,30 @@ import numpy as np
 from app.cells import Kind
 from app.document import Document, Inventory, JudgeTable, Listed, Numbers
 from app.errors import MOST_FAULTS, Fault, RefusalError, refuse
+from app.formats.tables import reading
 from app.formats.tables.bulk.regular_matrix import read_regular
 from app.formats.tables.bulk.whole_columns import matrix_of_columns
 from app.formats.tables.contents import Contents
 from app.formats.tables.layouts import Page
 from app.formats.tables.linking.copies import have_same_items, twins_among
-from app.formats.tables.linking.panel import judges_of, questions_of, without_bystanders
+from app.formats.tables.linking.panel import (
+    judges_names,
+    judges_of,
+    questions_of,
+    without_bystanders,
+)
 from app.formats.tables.linking.tree_body import body_of, positions_of
 from app.formats.tables.matrices.rectangle import Rectangle
 from app.formats.tables.matrices.repeated_sheets import RepeatedSheets
 from app.formats.tables.model.choices import listed, several
 from app.formats.tables.model.matrix_type import MatrixType
+from app.formats.tables.model.meanings import Meanings
 from app.formats.tables.model.standing import Standing
 from app.formats.tables.model.table import Table
 from app.formats.tables.sheets.grid import Grid
 from app.formats.tables.sheets.sheet import Sheet, areas_of
 from app.report import Report
-from app.schemas.options import LayoutOptions, MatrixOptions, WeightsKind
+from app.schemas.options import FileOptions, LayoutOptions, MatrixOptions, WeightsKind
 from app.settings import Settings
 
 
@@ -33,10 +40,12 @@ class TableReader:
 
     def _contents(self, options: LayoutOptions) -> Contents:
         matrix_type, repeated = MatrixType.of(options.scale), RepeatedSheets()
+        meanings = Meanings(options)
         pages = [
-            Page(s, matrix_type, options.layout, self._limits).search(repeated)
-            for s in self._sheets
+            Page(sheet, matrix_type, options.layout, meanings, self._limits).search(repeated)
+            for sheet in self._sheets
         ]
+        meanings.require_found([table.columns for page in pages for table in page.tables])
         return Contents(pages, areas_of(options.range), self._limits)
 
     def _lone_matrix(self, matrix_type: MatrixType) -> Numbers | None:
@@ -45,8 +54,13 @@ class TableReader:
         )
 
     def judgements(self, options: MatrixOptions) -> Document:
-        may_be_matrix = options.layout != "pairs" and not (options.question or options.range)
-        if may_be_matrix and (matrix := self._lone_matrix(MatrixType.of(options.scale))):
+        has_ranges = len(areas_of(options.range)) > 1
+        is_plain = not (
+            options.layout == "pairs" or options.question or has_ranges or Meanings(options)
+        )
+        if is_plain and (matrix := self._lone_matrix(MatrixType.of(options.scale))):
+            table = reading.matrix_as_table(matrix)
+            self._note(reading.of_tables([table]), [table], options)
             return {"matrix": matrix}
         contents = self._contents(options)
         contents.require_any()
@@ -63,6 +77,13 @@ class TableReader:
         (table,) = _chosen([[table] for table in tables], contents, options.question)
         document = table.read(self._report)
         contents.warn_left_out(self._report)
+        if (
+            table.matrix and not options.range
+        ):  # its own cells find it, whatever else the file holds
+            alone = options.model_copy(update={"question": None})
+            self._note(reading.of_tables([table]), [table], alone)
+        else:
+            self._note(reading.of_tables([table]), contents.candidates, options)
         judges = document.get("judges")
         if not isinstance(judges, JudgeTable):
             return document
@@ -79,8 +100,10 @@ class TableReader:
         contents.require_any()
         questions = questions_of(contents.tables, contents.item_sets)
         chosen = _chosen(questions, contents, options.question)
-        document = judges_of(without_bystanders([chosen], self._report)[0], self._report)
+        (panel,) = without_bystanders([chosen], self._report)
+        document = judges_of(panel, self._report)
         contents.warn_left_out(self._report)
+        self._note(reading.of_panel(panel, judges_names(panel)), contents.candidates, options)
         return document
 
     def hierarchy(self, options: LayoutOptions) -> Document:
@@ -95,13 +118,16 @@ class TableReader:
             raise _unlinked(contents)
         document = body_of(contents.linked, self._report)
         contents.warn_left_out(self._report)
+        self._note(reading.of_tree(positions_of(contents.linked)), contents.candidates, options)
         return document
 
     def inventory(self, options: LayoutOptions) -> Inventory:
         contents = self._contents(options)
         if contents.standing <= Standing.BLANK:
             faulty = [t for t in contents.tables if t.standing is Standing.DOUBTFUL]
-            contents.tables = [t for t in faulty if t.matrix and t.matrix.could_be_one]
+            contents.tables = [
+                t for t in faulty if t.columns or (t.matrix and t.matrix.could_be_one)
+            ]
         is_linked = bool(contents.tables) and all(table.size for table in contents.tables)
         lacks_links = is_linked and contents.lacks_links
         positions = positions_of(contents.linked) if is_linked else {}
@@ -115,23 +141,31 @@ class TableReader:
                 table.lines,
                 table.read,
                 positions.get(table),
+                table.columns,
             )
             for table in contents.tables
         ]
         contents.warn_left_out(self._report)
+        is_tree = is_linked and not lacks_links and len(positions) == len(tables)
+        sentence = reading.of_tree(positions) if is_tree else reading.of_tables(contents.tables)
+        # The cells of a table with a fault are not settled, so no range is offered for it.
+        is_settled = is_linked and contents.standing > Standing.BLANK
+        self._note(sentence, contents.candidates if is_settled else [], options)
         if lacks_links:
             self._report.warn("unplaced_tables", _unlinked(contents).detail)
         if lacks_links or not is_linked:
             return Inventory(tables, None)
         return Inventory(tables, partial(body_of, contents.linked))
 
-    def symmetric(self, kind: WeightsKind | None) -> Numbers:
+    def symmetric(self, kind: WeightsKind | None, options: FileOptions) -> Numbers:
         """Read W, its diagonal, samples or confidences. With no `kind`, the shape decides."""
         if kind in {None, "matrix"} and (matrix := self._lone_matrix(MatrixType.SYMMETRIC)):
-            return matrix
+            return self._noted_symmetric(matrix, reading.matrix_as_table(matrix), options)
         pages = []
         for sheet in self._sheets:
-            page = Page(sheet, MatrixType.SYMMETRIC, "matrix", self._limits)
+            page = Page(
+                sheet, MatrixType.SYMMETRIC, "matrix", Meanings(LayoutOptions()), self._limits
+            )
             plain = _plain_table(page.grid, kind)
             if plain:
                 page.tables.append(plain)
@@ -143,7 +177,22 @@ class TableReader:
             raise several([[table] for table in tables], contents.everything)
         numbers: Numbers = tables[0].read(self._report)["matrix"]
         contents.warn_left_out(self._report)
+        return self._noted_symmetric(numbers, tables[0], options)
+
+    def _noted_symmetric(self, numbers: Numbers, table: Table, options: FileOptions) -> Numbers:
+        shape = " by ".join(f"{length:,}" for length in numbers.values.shape)
+        self._note(f"Read {table.place} as {shape} numbers.", [table], options)
         return numbers
+
+    def _note(self, sentence: str, tables: list[Table], options: FileOptions) -> None:
+        """Add to the reply's `reading`. `tables` are those that its options must find again."""
+        noted = self._report.reading
+        noted.sentences.append(sentence)
+        if self._sheets[0].file is None:  # `sheet` and `range` do not reach a W sent beside it
+            noted.options = reading.options_for(tables, options)
+        used = {table.place.sheet for table in tables}
+        sheets = [sheet for sheet in self._sheets if sheet.name in used]
+        reading.note_decimal_marks(sheets, noted)
 
 
 def _plain_table(grid: Grid, kind: WeightsKind | None) -> Table | None:

@@ -125,7 +125,7 @@ def test_a_survey_names_the_judge_and_the_cell(api):
     [
         ("D2", "Name,A vs B,A vs C,B vs C\nAnn,3,5,nine"),
         ("C2", "A vs B,A vs C,B vs C\n3,5,9x"),
-        ("B3", "Name,A vs B,B vs C\nAnn,3,5\nBo,3 (moderate),5 (strong)"),
+        ("B3", "Name,A vs B,B vs C\nAnn,3,5\nBo,moderate,strong"),
     ],
 )
 def test_an_answer_in_words_is_not_dropped(api, cell, text):

@@ -9,7 +9,7 @@ import pytest
 
 from app.formats.tables import reader
 from app.formats.tables.bulk import regular_list
-from app.formats.tables.lists import long_table
+from app.formats.tables.lists import lines as list_lines
 from app.formats.tables.sheets import sheet
 from tests import reference as ref
 from tests.fuzz import mutated
@@ -114,7 +114,7 @@ def compare(api, monkeypatch, make, module, seeds):
     return sum(each is not None for each in taken)
 
 
-@pytest.mark.parametrize(("make", "module"), [(a_list, long_table), (a_matrix, reader)])
+@pytest.mark.parametrize(("make", "module"), [(a_list, list_lines), (a_matrix, reader)])
 def test_both_readers_give_the_same_answers_warnings_and_cells(api, monkeypatch, make, module):
     monkeypatch.setattr(sheet, "LARGE", 0)
     monkeypatch.setattr(regular_list, "_CHUNK", 600)
@@ -122,7 +122,7 @@ def test_both_readers_give_the_same_answers_warnings_and_cells(api, monkeypatch,
 
 
 def test_a_large_list_takes_the_quick_way_and_names_its_cells(api, monkeypatch):
-    monkeypatch.setattr(long_table._Reader, "_read_carefully", None)
+    monkeypatch.setattr(list_lines.LineReader, "read", None)
     lines = "a,b,value\n" + "".join(f"item{k},item{k + 1},2\n" for k in range(20_000))
     ref.close(np.diff(api.ok("priorities", lines)["scores"]), -np.log(2), 1e-9)
     problem = api.refused("invalid_entry", "priorities", lines + "item0,item9,-2.5\n")

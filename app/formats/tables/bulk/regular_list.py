@@ -1,7 +1,7 @@
 """Reads a large list in bulk, where each line is one whole comparison.
 
 Anything else, such as a note, a short line or a word for a number, makes it give up. The careful
-reader of `long_table` then goes line by line, and says what it found.
+reader in `lists.lines` then goes line by line, and says what it found.
 """
 
 from collections.abc import Iterator
@@ -41,7 +41,7 @@ class _IrregularError(Exception):
 
 
 def read_regular(sheet: Sheet, columns: Columns) -> Cells | None:
-    if not sheet.is_large_text or columns.direction is not None:
+    if not sheet.is_large_text:
         return None
     try:
         return _read(sheet, columns)

@@ -30,7 +30,7 @@ class _TooManyError(Exception):
 
 
 def _large_columns(sheet: Sheet) -> Sequence[Column]:
-    if isinstance(sheet, ColumnSheet) and sheet.area is None and sheet.size > LARGE:
+    if isinstance(sheet, ColumnSheet) and sheet.is_whole and sheet.size > LARGE:
         return sheet.columns
     return ()
 
@@ -38,8 +38,6 @@ def _large_columns(sheet: Sheet) -> Sequence[Column]:
 def list_of_columns(sheet: Sheet, roles: Columns, limits: Settings) -> Cells | None:
     columns = _large_columns(sheet)
     if not columns or len(columns) != roles.width or roles.start != 1:
-        return None
-    if roles.direction is not None:
         return None
     ends = [columns[roles.first], columns[roles.second]]
     try:

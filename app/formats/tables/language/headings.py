@@ -13,8 +13,8 @@ _PERSON = (
     r"|stakeholder|member|panell?ist|reviewer|assessor|subject|who"
 )
 _ROLES = {
-    "first": rf"{_ITEM}?(?:a|i|x|first|left|from|row|source){_ITEM}?|(?:{_ITEM}|var)1|level0",
-    "second": rf"{_ITEM}?(?:b|j|y|second|right|to|col(?:umn)?|target){_ITEM}?|(?:{_ITEM}|var)2"
+    "a": rf"{_ITEM}?(?:a|i|x|first|left|from|row|source){_ITEM}?|(?:{_ITEM}|var)1|level0",
+    "b": rf"{_ITEM}?(?:b|j|y|second|right|to|col(?:umn)?|target){_ITEM}?|(?:{_ITEM}|var)2"
     "|level1",
     "winner": rf"(?:winner|better|preferred|moreimportant|greater|chosen){_ITEM}?",
     "loser": rf"(?:loser|worse|lesspreferred|lessimportant|lesser){_ITEM}?",
@@ -26,10 +26,12 @@ _ROLES = {
     "importance": r"(?:judge)?importance|judgeweight",
     "criterion": r"(?:parent|sub)?(?:[ck]riteri(?:on|a|um|o)|critère|критерий)|parent|node|wrt"
     r"|withrespectto|under",
-    "remark": r"notes?|comments?|remarks?|reason|description|rationale",
+    "note": r"notes?|comments?|remarks?|reason|description|rationale",
     "index": r"|id|index|no|unnamed\d*|sample(?:id|name)?|year|date|time(?:stamp)?|period",
 }
 _ROLE_PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
+_UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
+_COUNTER = re.compile(r"(?:^|[\W_])(?i:id|no|nr|round|week|season)\.?$|[a-z]I[dD]$")
 
 _TOTAL = (
     r"(?:sub)?total\w?|sums?|summe|suma|somme|somma|soma|gesamt|jumlah|toplam|razem|итого|сумма"
@@ -78,7 +80,18 @@ def _role_of_word(word: str) -> str | None:
 
 def role_of(heading: str) -> str | None:
     """Return what a column holds, if its heading is a known one."""
-    return _role_of_word(re.sub(r"[\W_]", "", heading[:40].casefold()))
+    return _role_of_word(re.sub(r"[\W_]", "", heading[:40].casefold())) or _role_with_unit(heading)
+
+
+def _role_with_unit(heading: str) -> str | None:
+    """Know "error (mm)" for a sigma. Other brackets, as in "score (away)", may hold no unit."""
+    bare = _UNIT.sub("", heading[:80])
+    return "sigma" if bare != heading[:80] and role_of(bare) == "sigma" else None
+
+
+def numbers_lines(heading: str) -> bool:
+    """Tell whether a heading is that of a counter, such as "Round" or "question_id"."""
+    return role_of(heading) == "index" or _COUNTER.search(heading[:80]) is not None
 
 
 def _says(name: str, vocabulary: re.Pattern[str]) -> bool:
@@ -118,7 +131,7 @@ def side_named(text: str, first: str, second: str) -> int | None:
     if text.casefold() in (items := (first.casefold(), second.casefold())):
         return items.index(text.casefold())
     side = _SIDES.match(text.casefold())
-    return int(not side[1]) if side else {"first": 0, "second": 1}.get(role_of(text) or "")
+    return int(not side[1]) if side else {"a": 0, "b": 1}.get(role_of(text) or "")
 
 
 def is_tie(answer: str) -> bool:

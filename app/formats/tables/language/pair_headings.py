@@ -14,7 +14,9 @@ from typing import NamedTuple
 from app.errors import quote
 
 _VERSUS = re.compile(r"(.+?)[\s_.](?:vs\.?|versus)[\s_.]+(.+)", re.I | re.S)
-_SLASH = re.compile(r"([^/]+)/([^/]+)")
+# A slash within round brackets belongs to a unit, as in "DDG (kcal/mol)".
+_SLASH = re.compile(r"([^/]+)/(?![^()]*\))([^/]+)")
+_DASH = re.compile(r"(.+?)\s(?:[-–—]|v\.?)\s(.+)", re.S)
 _BRACKETED = re.compile(r"([^[]*)\[(.+)\]", re.S)
 _QUESTION = re.compile(r"(.*[:?]\s+|[Qq]?\d+[.)]\s+)?(.*?)[?:]?", re.S)
 _SUFFIXED = re.compile(
@@ -22,6 +24,7 @@ _SUFFIXED = re.compile(
     re.I | re.S,
 )
 _NUMBERING = re.compile(r"^\s*[Qq]?[\d.]*\d[.):]\s+")
+_LETTERING = re.compile(r"^[A-Za-z]\d*[.)]\s+")
 _WORDED_JOINT = re.compile(r"[\s_.-]+(?:vs|versus|to|or|over|and|with|than|x|×)[\s_.-]+", re.I)
 _JOINTS = (_WORDED_JOINT, *(re.compile(rf"\s*{re.escape(mark)}+\s*") for mark in "_-./:|>x"))
 _WORD = re.compile(r"[^\W_]+")
@@ -41,6 +44,14 @@ class Asked(NamedTuple):
 
 def is_versus(heading: str) -> bool:
     return _VERSUS.fullmatch(heading[:_LONGEST_HEADING]) is not None
+
+
+def items_of(text: str) -> tuple[str, str] | None:
+    """Split a cell that holds a whole pair, such as "EUR/USD", "Ash vs Dale" or "Ash - Dale"."""
+    text = text[:_LONGEST_HEADING]
+    match = _VERSUS.fullmatch(text) or _SLASH.fullmatch(text) or _DASH.fullmatch(text)
+    ends = (match[1].strip(), match[2].strip()) if match else None
+    return ends if ends and all(ends) else None
 
 
 def pairs_in(header: dict[int, str]) -> dict[int, Asked]:
@@ -69,13 +80,22 @@ def _plainly_paired(header: dict[int, str]) -> dict[int, Asked]:
             if part and (match := _VERSUS.fullmatch(part[2]) or _SLASH.fullmatch(part[2])):
                 pairs[column] = Asked(match[1].strip(), match[2].strip(), _context(part[1] or ""))
                 break
-    pairs = _with_trailing_context(pairs)
+    pairs = _with_trailing_context(_without_lettering(pairs))
     # Words that open every first item, such as "Compare" in "Compare A vs B", belong to the
     # question if the pairs are chained without them.
     words = zip(*(pair.a.split(" ")[:-1] for pair in pairs.values()), strict=False)
     opening = "".join(f"{each[0]} " for each in takewhile(lambda w: len(set(w)) == 1, words))
     bare = {at: pair._replace(a=pair.a.removeprefix(opening)) for at, pair in pairs.items()}
     return bare if is_chained(list(bare.values())) else pairs
+
+
+def _without_lettering(pairs: dict[int, Asked]) -> dict[int, Asked]:
+    """Drop the "B." of "B. Taste vs Speed", if that makes fewer items and chains the pairs."""
+    bare = {at: pair._replace(a=_LETTERING.sub("", pair.a)) for at, pair in pairs.items()}
+    before, after = (
+        {item for pair in each.values() for item in pair[:2]} for each in (pairs, bare)
+    )
+    return bare if len(after) < len(before) and is_chained(list(bare.values())) else pairs
 
 
 def _with_trailing_context(pairs: dict[int, Asked]) -> dict[int, Asked]:

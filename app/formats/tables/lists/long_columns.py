@@ -1,289 +1,152 @@
-"""Recognises a long table, one comparison a line, and which column holds what."""
+"""Recognises a long table, which has one comparison a line, and finds its header."""
 
-import re
-from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import islice
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import replace
 
-from app.cells import Kind, read_cell, trim
-from app.errors import RefusalError, listing, refuse
-from app.formats.tables.language.headings import (
-    asks_lesser,
-    role_of,
-    side_named,
-    starts_like_number,
-)
+from app.cells import Kind
+from app.formats.tables.language.headings import role_of
+from app.formats.tables.lists.head import HEADER_ROWS, Head, Row, UnclearListError, first_rows
+from app.formats.tables.lists.roles import Roles
 from app.formats.tables.model.columns import Columns
+from app.formats.tables.model.meanings import Meanings
 from app.formats.tables.sheets.sheet import Sheet
+from app.schemas.meanings import Role
 
-_HEAD_ROWS, _MOST_COLUMNS = 60, 60
-_MARGIN_ROWS = 2  # under a matrix, for its sums and its weights
-_WHOLE = re.compile(r"[0-9]+\.0")
-_OF_NUMBERS = {"value", "confidence", "judge", "importance", "sigma"}
+_WIDEST_GUESS = 60  # a wider table is read as a list only if `role` says so
 
 
-@dataclass(frozen=True)
-class _Row:
-    number: int
-    texts: list[str]
-    kinds: list[Kind]
-
-    @cached_property
-    def filled(self) -> list[int]:
-        return [at for at, kind in enumerate(self.kinds) if kind]
-
-    def kind(self, column: int) -> Kind:
-        return self.kinds[column] if column < len(self.kinds) else Kind.EMPTY
-
-    @property
-    def is_heading(self) -> bool:
-        words = self.filled[:-1] if self.is_stacked else self.filled
-        return all(self.is_word(at) and not starts_like_number(self.texts[at]) for at in words)
-
-    @property
-    def is_stacked(self) -> bool:
-        """pandas heads the values of `stack().reset_index()` with 0."""
-        is_pandas = self.filled in ([1, 2, 3], [0, 1, 2]) and self.texts[self.filled[2]] == "0"
-        roles = [role_of(self.texts[at]) for at in self.filled[:2]]
-        return is_pandas and (self.filled[0] == 1 or roles == ["first", "second"])
-
-    def text(self, column: int) -> str:
-        return self.texts[column] if column < len(self.texts) else ""
-
-    def has_value(self, column: int) -> bool:
-        return self.kind(column) >= Kind.MARK or starts_like_number(self.text(column))
-
-    def is_word(self, column: int) -> bool:
-        kind = self.kind(column)
-        return kind is Kind.TEXT or (kind is Kind.MARK and self.texts[column].isalpha())
+def given_columns(sheet: Sheet, skipped: Collection[int], meanings: Meanings) -> Columns | None:
+    """Return the list that has every column named by `role`, if the sheet holds one."""
+    rows = [row for row in first_rows(sheet, skipped) if len(row.filled) >= 2]
+    if not rows:
+        return None
+    names, width = (
+        [name for name, _ in meanings.list_roles],
+        max(row.filled[-1] + 1 for row in rows),
+    )
+    bare = Head.without_header(sheet, rows[0].number, rows, width)
+    heads = [replace(bare, header=row) for row in rows[:HEADER_ROWS]]
+    heads = [head for head in heads if all(head.find(name) is not None for name in names)]
+    if not heads:
+        return None
+    best = max(heads, key=lambda head: sum(map(head.find.is_heading, names)))
+    is_named = any(map(best.find.is_heading, names))
+    columns = {
+        role: (best if is_named else bare).find(name) or 0 for name, role in meanings.list_roles
+    }
+    start, header = (rows[0], best.header) if is_named else _start_and_header(rows, columns)
+    if header is None:
+        head = Head.without_header(sheet, start.number, rows, width)
+        filled = list(filter(head.texts, range(width)))
+        return Roles(head, meanings, is_list=True).by_position({}, filled)
+    head = Head.under(sheet, header, rows, max(columns.values()) + 1)
+    found = Roles(head, meanings, is_list=True).by_header(among_several=True)
+    return replace(found, has_known_header=True) if found and is_named else found
 
 
-def find_columns(sheet: Sheet, skipped: set[int], *, forced: bool) -> Columns | None:
-    """Judge from a sheet's first rows, but for the `skipped` ones, which hold a matrix.
+def _start_and_header(rows: list[Row], columns: dict[Role, int]) -> tuple[Row, Row | None]:
+    """Find the first line of data, and any header, for columns that are named by letters alone.
 
-    `forced` is layout=pairs, where items may be numbers.
+    The header is the last row of words before the first value. If the values are words too, the
+    first row is the header unless its items occur on other lines.
+    """
+    ends = [at for role, at in columns.items() if role in {"a", "b"}]
+    lines = (row for row in rows if "value" in columns and all(map(row.text, ends)))
+    valued = (row for row in lines if row.has_value(columns["value"]))
+    if start := next(valued, None):
+        above = reversed(rows[: min(rows.index(start), HEADER_ROWS)])
+        return start, next((row for row in above if row.is_heading), None)
+    first = rows[0]
+    items = {row.text(at) for row in rows if row.texts != first.texts for at in ends}
+    is_header = first.is_heading and items.isdisjoint(filter(None, map(first.text, ends)))
+    return first, first if is_header else None
+
+
+def find_columns(
+    sheet: Sheet, skipped: Collection[int], meanings: Meanings, *, is_list: bool
+) -> Columns | None:
+    """Look for a list in a sheet's first rows, but for the `skipped` ones, which hold a matrix.
+
+    `is_list` stands for layout=pairs, with which the items may be numbers.
     """
     rows = []
-    lines = (line for line in enumerate(sheet.filled_rows()) if any(line[1]))
-    for number, cells in islice(lines, _HEAD_ROWS):
-        if number in skipped:
-            continue
-        if any(cells[_MOST_COLUMNS:]):
+    for row in first_rows(sheet, skipped):
+        if any(row.texts[_WIDEST_GUESS:]):
             return None
-        texts = [trim(text) for text in cells[:_MOST_COLUMNS]]
-        row = _Row(number, texts, [read_cell(text, sheet.notation)[0] for text in texts])
-        if {"winner", "loser"} == {role_of(texts[at]) for at in row.filled[:3]}:
-            raise _no_amount(sheet, row)
+        if {"winner", "loser"} == {role_of(row.texts[at]) for at in row.filled[:3]}:
+            raise _only_winners(Head.under(sheet, row, list(first_rows(sheet, skipped))))
         if len(row.filled) >= 3:
             rows.append(row)
-    for at, header in enumerate(rows[:10]):
-        if header.is_heading and (
-            columns := _by_header(sheet, header, rows[at + 1 :], forced=forced)
-        ):
+    heads = [Head.under(sheet, row, rows) for row in rows[:HEADER_ROWS] if row.is_heading]
+    for head in heads:
+        if head.header.is_stacked:
+            columns = _of_stack(head)
+        else:
+            columns = Roles(head, meanings, is_list=is_list).by_header()
+        if columns:
             return columns
-    return _by_position(sheet, rows, forced=forced)
+    columns = _by_position(sheet, rows, meanings, is_list=is_list)
+    if columns or not heads or heads[0].header.is_stacked:
+        return columns
+    return Roles(heads[0], meanings, is_list=is_list).by_header(among_several=True)
 
 
-def _no_amount(sheet: Sheet, header: _Row) -> RefusalError:
-    place = sheet.place(header.number, header.filled[0])
-    return refuse(
-        "invalid_request",
-        place,
-        f"The list from {place} says which item won, but no column says by how much. Add a column "
-        "`value` with how many times the winner outweighs the other, such as a ratio of wins.",
+def _only_winners(head: Head) -> UnclearListError:
+    detail = (
+        f"The list from {head.place} says which item won, but no column says by how much. Add a "
+        "column `value` with how many times the winner outweighs the other, such as a ratio of "
+        "wins."
     )
+    return head.unclear("invalid_request", detail, {})
 
 
-def _mostly_words(rows: list[_Row], *columns: int) -> bool:
-    return 2 * sum(all(map(row.is_word, columns)) for row in rows) > len(rows)
-
-
-def _by_header(sheet: Sheet, header: _Row, data: list[_Row], *, forced: bool) -> Columns | None:
-    roles = _roles(header)
-    if header.is_stacked:
-        return _of_stack(header, data)
-    if "sigma" in roles and not any(row.kind(roles["sigma"]) >= Kind.NUMBER for row in data):
-        del roles["sigma"]  # an empty column, or one of remarks
-    names_items = {"first", "second"} <= roles.keys()
-    if not names_items:
-        taken = {
-            roles.get(role) for role in ("value", "confidence", "judge", "importance", "sigma")
-        }
-        items = [at for at in header.filled if at not in taken]
-        if not forced or len(items) != 2:
-            items = [at for at in items if _mostly_words(data, at)]
-        if len(items) == 3 and roles.get("criterion") in items:
-            items.remove(roles["criterion"])
-        if len(items) != 2:
-            return None
-        roles = {role: at for role, at in roles.items() if at not in items}
-        roles["first"], roles["second"] = items
-    first, second = roles["first"], roles["second"]
-    worded = _mostly_words(data, first, second)
-    is_plain = names_items and "value" in roles and _is_no_matrix(header, data, roles)
-    if not (forced or worded or is_plain or _items_are_ids(data, first, second)):
+def _of_stack(head: Head) -> Columns | None:
+    """Read what pandas writes for `stack()`, in which each row's label heads several lines."""
+    (a, b, value), data = head.header.filled, head.data
+    is_indexed = not a or all(row.kind(0) is Kind.NUMBER for row in data)
+    if not is_indexed or len({row.text(a) for row in data[:3]}) == len(data[:3]):
         return None
-    spare = [at for at in header.filled if at not in roles.values()]
-    direction = next(
-        (at for at in spare if _gives_direction(at, first, second, header, data)), None
-    )
-    spare = [at for at in spare if at != direction and role_of(header.texts[at]) != "remark"]
-    for at in spare:
-        if header.texts[at].lower() == "name":
-            roles.setdefault("judge", at)
-        elif worded and _names_criteria(at, first, second, data):
-            roles.setdefault("criterion", at)
-    if forced or worded or "value" in roles:
-        _require_each_role_once(sheet, header, data, roles)
-    if "value" not in roles:
-        if not (forced or worded):
-            return None
-        if (value := _value_column(sheet, header, data, spare)) is None:
-            if direction is not None:
-                raise _no_amount(sheet, header)
-            return None
-        roles["value"] = value
-    return Columns(
-        header.number + 1,
-        first,
-        second,
-        roles["value"],
-        roles.get("confidence"),
-        roles.get("judge"),
-        roles.get("importance"),
-        direction,
-        roles.get("criterion"),
-        roles.get("sigma"),
-        width=header.filled[-1] + 1,
-        named=role_of(header.texts[roles["value"]]) is not None,
-        names_items=names_items,
-        names_lesser=direction is not None and asks_lesser(header.texts[direction]),
-        unread=next((at for at in spare if at not in roles.values()), None),
-    )
+    roles: dict[Role, int] = {"a": a, "b": b, "value": value}
+    columns = Columns(head.header.number + 1, roles, head.summaries(roles))
+    return replace(columns, has_known_header=True, names_items=True, is_stacked=True)
 
 
-def _of_stack(header: _Row, data: list[_Row]) -> Columns | None:
-    first, second, value = header.filled
-    is_indexed = not first or all(row.kind(0) is Kind.NUMBER for row in data)
-    if not is_indexed or len({row.text(first) for row in data[:3]}) == len(data[:3]):
-        return None
-    columns = Columns(header.number + 1, first, second, value, width=value + 1)
-    return replace(columns, named=True, names_items=True, is_stacked=True)
-
-
-def _roles(header: _Row) -> dict[str, int]:
-    """Return the column of each role that the header names."""
-    roles = {role_of(header.texts[at]) or "": at for at in reversed(header.filled)}
-    if {"winner", "loser"} <= roles.keys():
-        roles["first"], roles["second"] = roles["winner"], roles["loser"]
-    for stand_in in "importance", "confidence":  # a lone "weight" is the judgement itself
-        if "value" not in roles and stand_in in roles:
-            roles["value"] = roles.pop(stand_in)
-    wanted = "first", "second", "value", "confidence", "judge", "importance", "criterion", "sigma"
-    return {role: at for role, at in roles.items() if role in wanted}
-
-
-def _value_column(sheet: Sheet, header: _Row, data: list[_Row], spare: list[int]) -> int | None:
-    figures = [at for at in spare if any(row.kind(at) is Kind.NUMBER for row in data)]
-    if len(figures) > 1:
-        raise _rival_columns(sheet, header, figures)
-    return figures[0] if figures else None
-
-
-def _require_each_role_once(
-    sheet: Sheet, header: _Row, data: list[_Row], roles: dict[str, int]
-) -> None:
-    """Refuse columns of numbers that are headed alike, of which only one would be read."""
-    alike = defaultdict(list)
-    for at in header.filled:
-        role, is_item = role_of(header.texts[at]), at in (roles["first"], roles["second"])
-        if role in _OF_NUMBERS and not is_item and any(r.kind(at) is Kind.NUMBER for r in data):
-            alike[header.texts[at].casefold() if "value" in roles else role].append(at)
-    for columns in alike.values():
-        if len(columns) > 1:
-            raise _rival_columns(sheet, header, columns)
-
-
-def _rival_columns(sheet: Sheet, header: _Row, columns: list[int]) -> RefusalError:
-    place = sheet.place(header.number, columns[0])
-    return refuse(
-        "ambiguous_table",
-        place,
-        f"Any of the columns {listing([header.texts[at] for at in columns])}, from {place}, could "
-        "hold the judgements. If each is a judge's, write one line for each judge and pair, under "
-        "the header a,b,value,judge. Otherwise name just one `value`, at most one `confidence`, "
-        "and the rest `note`.",
-    )
-
-
-def _gives_direction(at: int, first: int, second: int, header: _Row, data: list[_Row]) -> bool:
-    worded = [row for row in data if not row.text(at).isdigit()]  # 1 and 2 may be values
-    sides = [side_named(row.text(at), row.text(first), row.text(second)) for row in worded]
-    is_named = role_of(header.texts[at]) in {"winner", "loser"}
-    return is_named or (
-        role_of(header.texts[at]) is None and 2 * (len(sides) - sides.count(None)) > len(data)
-    )
-
-
-def _names_criteria(at: int, first: int, second: int, data: list[_Row]) -> bool:
-    """Tell, in any language, a column of criteria: it names the items of other lines."""
-    items = {row.text(end) for row in data for end in (first, second)}
-    names = {row.text(at) for row in data if row.is_word(at)}
-    own = any(row.text(at) in (row.text(first), row.text(second)) for row in data)
-    return 2 * len(names & items) > len(names) and not own
-
-
-def _items_are_ids(data: list[_Row], first: int, second: int) -> bool:
-    """Tell a list of numbered items from a matrix of items named A, B and Weight."""
-    ids = [all(row.text(at).isdigit() or row.is_word(at) for at in (first, second)) for row in data]
-    if ids.count(False) > len(ids) // 10:
-        return False
-    return [(row.text(first), row.text(second)) for row in data[:2]] != [("1", "1")] * 2
-
-
-def _is_no_matrix(header: _Row, data: list[_Row], roles: dict[str, int]) -> bool:
-    """Under a,b,value and the like, any id will do, such as the 1.0 that pandas may write."""
-    columns = set(roles.values())
-    if any(row.is_heading or not columns.issuperset(row.filled) for row in data):
-        return False
-    if len(data) > len(columns) + _MARGIN_ROWS:
-        return True
-    ids = [row.text(roles[end]) for row in data for end in ("first", "second")]
-    has_diagonal = ids[0:4:3] == ["1.0"] * 2
-    return bool(ids) and all(map(_WHOLE.fullmatch, ids)) and not has_diagonal
-
-
-def _needs_header(sheet: Sheet, first: _Row, filled: tuple[int, ...]) -> RefusalError:
-    place = sheet.place(first.number, filled[0])
-    return refuse(
-        "ambiguous_table",
-        place,
-        f"The list from {place} has {len(filled)} columns, and nothing says what each holds. Add a "
-        "first line that names them: a, b and value, and criterion, judge or confidence where "
-        "they apply. Name any other column `note`.",
-    )
-
-
-def _by_position(sheet: Sheet, rows: list[_Row], *, forced: bool) -> Columns | None:
+def _by_position(
+    sheet: Sheet, rows: list[Row], meanings: Meanings, *, is_list: bool
+) -> Columns | None:
+    """Read lines with no header as a, b and value, and then a confidence and a judge."""
     data = [row for row in rows if any(kind >= Kind.NUMBER for kind in row.kinds)]
     if not data:
         return None
     filled = Counter(tuple(row.filled) for row in data).most_common(1)[0][0]
-    worded = [at for at in filled if _mostly_words(data, at)]
-    is_list = worded[:2] == list(filled[:2]) and len(filled) - len(worded) in (1, 2)
-    if is_list and len(filled) > 3 and rows[0] is data[0] and (not forced or filled[2] in worded):
-        raise _needs_header(sheet, data[0], filled)
-    if not forced and (len(filled) > 3 or not _mostly_words(data, *filled[:2])):
+    head = Head.without_header(sheet, data[0].number, data, filled[-1] + 1)
+    worded = list(filter(head.is_mostly_words, filled))
+    is_like_list = worded[:2] == list(filled[:2]) and len(filled) - len(worded) in (1, 2)
+    has_more = is_like_list and len(filled) > 3 and rows[0] is data[0]
+    if has_more and (not is_list or filled[2] in worded):
+        raise _needs_header(head, filled, worded)
+    if not is_list and (len(filled) > 3 or not head.is_mostly_words(*filled[:2])):
         return None
-    judge = next((at for at in filled[3:5] if _mostly_words(data, at)), None)
-    figures = [at for at in filled[3:] if at != judge]
-    confidence = figures.pop(0) if figures else None
-    if judge is None and figures:
-        judge = figures.pop(0)
-    unread = figures[0] if figures else None
+    roles: dict[Role, int] = {"a": filled[0], "b": filled[1], "value": filled[2]}
+    rest = list(filled[3:])
+    if judges := [at for at in rest[:2] if at in worded]:
+        roles["judge"] = rest.pop(rest.index(judges[0]))
+    further: tuple[Role, ...] = "confidence", "judge"
+    for role in further:
+        if rest and role not in roles:
+            roles[role] = rest.pop(0)
     start = next((row for row in rows if row.has_value(filled[2])), data[0]).number
-    first, second, value = filled[:3]
-    return Columns(
-        start, first, second, value, confidence, judge, width=filled[-1] + 1, unread=unread
+    head = Head.without_header(sheet, start, rows, head.width)
+    return Roles(head, meanings, is_list=True).by_position(roles, rest)
+
+
+def _needs_header(head: Head, filled: tuple[int, ...], worded: list[int]) -> UnclearListError:
+    value = next(at for at in filled if at not in worded)
+    example = head.advice({"a": worded[-2], "b": worded[-1], "value": value})
+    detail = (
+        f"The list from {head.place} has {len(filled)} columns, and nothing says what each holds. "
+        f"Name them by their letters, as in {example}, with criterion, judge or confidence where "
+        "those apply. Or add a first line with those names, and `note` over any other column."
     )
+    return head.unclear("ambiguous_table", detail, {})

@@ -66,7 +66,7 @@ class Rectangle:
         def is_item(column: int) -> bool:
             """Tell whether a column holds mistyped values, such as "2 kg", and not labels."""
             heading = "".join(self._header[column : column + 1]) if column >= 0 else ""
-            named = bool(heading) and role_of(heading) not in {"index", "remark"}
+            named = bool(heading) and role_of(heading) not in {"index", "note"}
             return (
                 named
                 and is_entry(top, column, labelled=False)

@@ -2,20 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from urllib.parse import quote as escape
-from urllib.parse import urlencode
 
 from app.errors import MOST_FAULTS, Fault, RefusalError, listing, quote
+from app.formats.tables.model.meanings import query_of
 from app.formats.tables.model.table import Table
 from app.formats.tables.sheets.sheet import Area
 
-_MOST_AREAS = 200
+MOST_AREAS = 200
 _MOST_NAMED = 8
 
 
-def listed(things: Sequence[object]) -> str:
-    rest = f" and {len(things) - _MOST_NAMED:,} more" if len(things) > _MOST_NAMED else ""
-    return "; ".join(map(str, things[:_MOST_NAMED])) + rest
+def listed(things: Sequence[object], most: int = _MOST_NAMED) -> str:
+    rest = f" and {len(things) - most:,} more" if len(things) > most else ""
+    return "; ".join(map(str, things[:most])) + rest
 
 
 def several(questions: list[list[Table]], everything: list[Table], hint: str = "") -> RefusalError:
@@ -31,7 +30,7 @@ def several(questions: list[list[Table]], everything: list[Table], hint: str = "
             picked.append({"sheet": sheet, "range": cells})
         if not options or "," in (cells or ""):
             options = {"question": str(number)}
-        query = urlencode(options, safe=":", quote_via=escape)
+        query = query_of(options.items())
         faults.append(Fault(tables[0].place, f"{query} reads {_describe(tables)}."))
         described.append({"description": _describe(tables), "query": query})
     if file := questions[0][0].place.file:
@@ -64,7 +63,7 @@ def _picking(
     sheets = {table.place.sheet for table in tables}
     sheet = tables[0].place.sheet if len(sheets) == 1 else None
     cells = list(dict.fromkeys(table.place.cell or "" for table in tables))
-    if len(cells) > _MOST_AREAS or not all(table.has_range for table in tables):
+    if len(cells) > MOST_AREAS or not all(table.has_range for table in tables):
         return (sheet if len(on_sheet[sheet]) == len(tables) else None), None
     if len(tables) == 1:
         return sheet, cells[0]

@@ -42,7 +42,10 @@ class MatrixTable:
     @cached_property
     def place(self) -> Place:
         """The cells of the matrix with its labels: the `range` that reads it alone."""
-        return self.outline.grid.span(*self.outline.bounds)
+        outline = self.outline
+        if self.labels is None:  # any words along its edge are no part of it
+            return outline.grid.span(outline.rows[0], outline.columns[0], *outline.bounds[2:])
+        return outline.grid.span(*outline.bounds)
 
     @property
     def is_unmistakable(self) -> bool:
@@ -142,7 +145,7 @@ class MatrixTable:
         grid.sheet.warn_hidden(grid.rows[top : bottom + 1], grid.columns[left : right + 1], report)
         numbers = self._numbers(grid)
         if (grid.kinds[outline.cells] == Kind.AMBIGUOUS).any():
-            numbers = self._settled_by_mirror() or numbers
+            numbers = self._settled_by_mirror(report) or numbers
         return replace(numbers, labels=self.labels)
 
     def _numbers(self, grid: Grid) -> Numbers:
@@ -180,7 +183,12 @@ class MatrixTable:
             and len(outline.columns) == 3
             and not (ids % 1).any()
         ):
-            cure += " For one comparison a line, add the header a,b,value or layout=pairs."
+            detail = (
+                f"The table in {self.place} is {shape}. If each line is one comparison, of two "
+                "numbered items, add layout=pairs or the header a,b,value. If it is a matrix, add "
+                "what is missing, or pick the matrix with `range`."
+            )
+            return refuse("not_square", self.place, detail)
         return refuse(
             "not_square", self.place, f"The table in {self.place} is {shape}, not square. {cure}"
         )
@@ -227,14 +235,17 @@ class MatrixTable:
             + ". Give rows and columns the same distinct labels.",
         )
 
-    def _settled_by_mirror(self) -> Numbers | None:
+    def _settled_by_mirror(self, report: Report) -> Numbers | None:
         """Read `1,000` as one and as a thousand; return the only reading whose pairs all agree."""
         sound = []
-        for notation in cells.POINT, cells.COMMA:
+        for mark, notation in ("point", cells.POINT), ("comma", cells.COMMA):
             numbers = self._numbers(self.outline.grid.read_as(notation))
             values = numbers.values
             facing = np.isfinite(values) & (values != 0)
             facing &= facing.T
             if self.matrix_type.mirrors(values[facing], values.T[facing]).all():
-                sound.append(numbers)
-        return sound[0] if len(sound) == 1 else None
+                sound.append((mark, numbers))
+        if len(sound) != 1:
+            return None
+        report.reading.needs("decimal", sound[0][0])
+        return sound[0][1]

@@ -1,10 +1,10 @@
 """What every layout is read into: one set of judgements, and what the file calls it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from app.document import Document
+from app.document import ColumnSummary, Document
 from app.errors import Place, RefusalError, quote
 from app.formats.tables.model.matrix_table import MatrixTable
 from app.formats.tables.model.standing import Standing
@@ -41,6 +41,10 @@ class Table:
     """The title at the top of the column of matrices that it stands in."""
     doubt: str = ""
     """How a survey's headings could also be read as a tree, and how to settle it."""
+    columns: Sequence[ColumnSummary] = ()
+    """The columns of a list or a survey."""
+    role_options: Sequence[str] = ()
+    """The values of the option `role` that would fix those columns' roles."""
     copies: list["Table"] = field(default_factory=list)
     criterion: str | None = None
     """The label in another table that this one is named after, as `naming` spells it."""

@@ -107,6 +107,10 @@ class ColumnSheet(Sheet):
         return False
 
     @property
+    def is_whole(self) -> bool:
+        return self._shown == replace(self, area=None)._shown
+
+    @property
     def _shown(self) -> Area:
         rows, columns = range(len(self.columns[0]) + 1), range(len(self.columns))
         area = self.area or Area(rows, columns)

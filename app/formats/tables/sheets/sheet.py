@@ -139,8 +139,17 @@ class Sheet:
     @property
     def is_large_text(self) -> bool:
         """Whether the readers of regular text should try it."""
-        is_whole_file = self.name is None and self.area is None
-        return len(self.text) > LARGE and is_whole_file and self.delimiter in _HARD_DELIMITERS
+        is_text_file = self.name is None and self.delimiter in _HARD_DELIMITERS
+        return len(self.text) > LARGE and is_text_file and self.is_whole
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether `area` cuts off no line, and no cell of the first line."""
+        if self.area is None:
+            return True
+        lines = self.text.count("\n", 0, len(self.text.rstrip("\n"))) + 1
+        width = len(next(replace(self, area=None).rows(), []))
+        return self.area.holds(Area(range(lines), range(width)))
 
     @cached_property
     def has_open_quote(self) -> bool:
@@ -235,6 +244,9 @@ class Sheet:
 
     def place(self, row: int, column: int) -> Place:
         return Place(cell=cell_name(*self._absolute(row, column)), sheet=self.name, file=self.file)
+
+    def letter(self, column: int) -> str:
+        return cell_name(0, self._absolute(0, column)[1])[:-1]
 
     def span(self, top: int, left: int, bottom: int, right: int) -> Place:
         """Return the place of a rectangle, as the option `range` would name it."""
