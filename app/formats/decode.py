@@ -27,12 +27,22 @@ from app.schemas.options import (
     MatrixOptions,
     RegisterOptions,
     TablesOptions,
+    TreeOptions,
 )
 from app.settings import Settings
 
 T = TypeVar("T")
 
-_FOR_TABLES = ("sheet", "range", "question", "role", "answer", "pair")
+_FOR_TABLES = (
+    "sheet",
+    "range",
+    "question",
+    "role",
+    "answer",
+    "pair",
+    "measured",
+    "lower_is_better",
+)
 _NOTATIONS = {"auto": cells.POINT_ASSUMED, "point": cells.POINT, "comma": cells.COMMA}
 
 
@@ -76,7 +86,8 @@ class Decoder:
     def hierarchy(self, options: LayoutOptions) -> Any:
         file = self._only_file()
         if file.format.has_cells:
-            return self._table(file, options, None, lambda table: table.hierarchy(options))
+            own = TreeOptions(**options.model_dump(include=set(TreeOptions.model_fields)))
+            return self._table(file, options, None, lambda table: table.hierarchy(own))
         content = self._array(file, "matrix", options)
         is_stack = isinstance(content, Numbers) and content.values.ndim == 3
         return self._stack(content) if is_stack else _as_field(content, "matrix")

@@ -26,7 +26,7 @@ _CHUNK = 1 << 20
 _BYTES_PER_LABEL = 150
 _UNNAMED = "arr_0"
 _NUMERIC = {*ARRAY_FIELDS, *FIELDS[2:], "judges", _UNNAMED}
-_PLAIN = {"labels", "name", "n", "shrinkage", "weights_id"}
+_PLAIN = {"labels", "name", "better", "n", "shrinkage", "weights_id"}
 
 
 def is_npz(head: bytes) -> bool:

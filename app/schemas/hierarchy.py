@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 from pydantic import Field
@@ -62,7 +63,16 @@ class Node(Judged):
     labels: fields.Labels | None = Field(None, description=fields.ABOUT_LABELS)
     judges: Judges | None = Field(None, description="Instead of `matrix`: a panel.")
     priorities: fields.Vector | None = Field(
-        None, description="Instead of `matrix`: known priorities or measurements, in any unit."
+        None, description="Instead of `matrix`: known priorities, in any unit."
+    )
+    values: fields.Vector | None = Field(
+        None,
+        description="Instead of `matrix`: a positive measurement for each label, such as a price.",
+    )
+    better: Literal["higher", "lower"] | None = Field(
+        None,
+        description="With `values`. The shares are in proportion to them if `higher` is better, "
+        "which is the default, and in inverse proportion if `lower` is.",
     )
     weights: FullWeightMatrix | None = Field(
         None, description="A full W for this node's `matrix` or `comparisons`."
@@ -94,11 +104,14 @@ class Node(Judged):
 
     def source(self, options: HierarchyOptions, context: Context) -> Problem | Survey | Given:
         self._require_full_weights(context)
-        self.require_one_of(context, "matrix", "comparisons", "judges", "priorities")
+        self.require_one_of(context, "matrix", "comparisons", "judges", "priorities", "values")
+        if self.better and self.values is None:
+            detail = "`better` says which way `values` run. Give `values`, or remove it."
+            raise refuse("invalid_request", context.place("better"), detail)
         if self.judges is not None:
             return read_judges(self.judges, self.labels, self.weights_id, options, context)
-        if self.priorities is not None:
-            return self._given(self.priorities, context)
+        if (stated := self.priorities or self.values) is not None:
+            return self._given(stated, context)
         problem = self.read(self.labels, options, context)
         problem.weights = weights_source(self.weights, self.weights_id, context)
         require_one_weighting(
@@ -118,15 +131,22 @@ class Node(Judged):
             raise refuse("invalid_request", place, f"{detail} {WEIGHTS_ADVICE}")
 
     def _given(self, numbers: fields.Vector, context: Context) -> Given:
-        values = numbers.values
+        values, name = numbers.values, "priorities" if self.values is None else "values"
         if self.weights_id is not None:
-            detail = "W weighs judgements, and this node gives `priorities`. Remove `weights_id`."
+            detail = f"W weighs judgements, and this node gives `{name}`. Remove `weights_id`."
             raise refuse("invalid_request", context.place("weights_id"), detail)
         if values.ndim != 1 or not values.any():
-            detail = "`priorities` must be one number for each label, not all 0."
+            detail = f"`{name}` must be one number for each label, not all 0."
             raise refuse("invalid_request", numbers.locate(()), detail)
-        require_entries(numbers, np.isfinite(values) & (values >= 0), "A priority is 0 or more.")
-        return Given(items_of(numbers, len(values), self.labels, context), np.log(values))
+        if self.values is None:
+            require_entries(
+                numbers, np.isfinite(values) & (values >= 0), "A priority is 0 or more."
+            )
+        else:
+            rule = "A measured value must be positive, since shares are ratios of those values."
+            require_entries(numbers, np.isfinite(values) & (values > 0), rule)
+        scores = -np.log(values) if self.better == "lower" else np.log(values)
+        return Given(items_of(numbers, len(values), self.labels, context), scores)
 
     def _positions_of_children(self, labels: list[str], context: Context) -> list[int]:
         unused = {label: at for at, label in enumerate(labels)} if self.children else {}

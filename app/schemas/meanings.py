@@ -97,6 +97,7 @@ def _one_meaning_each(options: tuple[str, ...]) -> tuple[str, ...]:
     return options
 
 
+Texts = Annotated[tuple[str, ...], Field(max_length=_MOST_VALUES), BeforeValidator(_as_texts)]
 Roles = Annotated[
     tuple[Annotated[str, _split_by(split_role)], ...],
     Field(max_length=_MOST_VALUES),

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator
 
 from app.core.diagnosis.indices import RandomIndexTable
-from app.schemas.meanings import ROLES, Answers, PairHeadings, Roles
+from app.schemas.meanings import ROLES, Answers, PairHeadings, Roles, Texts
 
 Scale = Literal["multiplicative", "additive", "signed"]
 Reciprocity = Literal["rounded", "strict", "upper", "lower"]
@@ -162,7 +162,18 @@ class GroupOptions(ColumnOptions, PanelOptions, VerdictOptions, MatrixOptions, M
     offered = ("score", "standard_error", "chance_best")
 
 
-class TablesOptions(LayoutOptions):
+class TreeOptions(LayoutOptions):
+    measured: bool | None = Field(
+        None,
+        description="Whether a file's table of prices, ranges and the like gives the alternatives. "
+        "By default it does if it has a line of cost/benefit or min/max.",
+    )
+    lower_is_better: Texts = Field(
+        (), description="A criterion of that table, such as `Price`, for which less is better."
+    )
+
+
+class TablesOptions(TreeOptions):
     reciprocity: Reciprocity = Field("rounded", description=_RECIPROCITY)
     kind: Literal["judgements", "weights"] = Field(
         "judgements", description="With `weights`, the file holds a W: it is shown, and not stored."
@@ -172,7 +183,7 @@ class TablesOptions(LayoutOptions):
     )
 
 
-class HierarchyOptions(ColumnOptions, PanelOptions, VerdictOptions, LayoutOptions, MethodOptions):
+class HierarchyOptions(ColumnOptions, PanelOptions, VerdictOptions, TreeOptions, MethodOptions):
     offered = ("chance_best",)
 
     synthesis: Literal["distributive", "ideal"] = Field(

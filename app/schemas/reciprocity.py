@@ -13,6 +13,7 @@ from app.errors import MOST_FAULTS, Fault, RefusalError, refuse_all
 from app.report import Report
 from app.schemas import scales
 from app.schemas.entries import entry_fault, first_few, require_entries, show
+from app.schemas.no_ratios import require_ratios
 from app.schemas.options import ScaleOptions
 from app.schemas.tiles import convert_exact_tiles, facing, write_skew
 
@@ -26,6 +27,8 @@ _ROUNDED_LARGE = 0.005
 def read_matrix(numbers: Numbers, options: ScaleOptions, report: Report) -> DenseJudgements:
     """Overwrite a square matrix, or a stack of them, with its logarithms."""
     values, additive = numbers.values, options.scale == "additive"
+    if not additive and options.reciprocity not in {"upper", "lower"}:
+        require_ratios(numbers, report)
     if options.scale == "signed":
         scales.unsign(values)
     diagonal = _settle_diagonal(numbers, additive)

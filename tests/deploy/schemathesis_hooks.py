@@ -37,7 +37,7 @@ FIELD_OF_A_DECISION = tuple(
     f"There is no field /{name}."
     for name in Node.model_fields.keys() - WeightsBody.model_fields.keys()
 )
-NAMES = "encoding", "range", "sheet", "weights_id"
+NAMES = "encoding", "range", "sheet", "weights_id", "role", "answer", "pair", "lower_is_better"
 
 
 @schemathesis.hook

@@ -154,7 +154,13 @@ FRAMES = {
 @pytest.mark.parametrize("name", FRAMES)
 def test_the_index_that_pandas_stores_last_is_read_first(api, name):
     columns, index, table = FRAMES[name]
-    assert answered_as(api, "priorities", parquet(columns, index=index), table)["labels"]
+    reply, expected = (
+        json.loads(reply_to(api, "priorities", parquet(columns, index=index))),
+        api.ok("priorities", as_csv(table)),
+    )
+    if name == "no headings":  # the reading names the columns by letter, and the CSV's by heading
+        del reply["reading"], expected["reading"]
+    assert reply == expected
 
 
 def test_a_form_takes_them_for_the_matrix_and_for_w(api):

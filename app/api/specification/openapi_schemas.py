@@ -7,12 +7,12 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from app.schemas.fields import COMPARISON_SCHEMA
-from app.schemas.options import FileOptions, Options
+from app.schemas.options import Options, ScaleOptions, TreeOptions
 
 Schema = dict[str, Any]
 
 _REFERENCE = "#/components/schemas/{model}"
-_FOR_FILES = {*FileOptions.model_fields, "layout", "question", "role", "answer", "pair"}
+_FOR_FILES = {*TreeOptions.model_fields, "question"} - {*ScaleOptions.model_fields}
 
 
 def reference(model: Any) -> Schema:

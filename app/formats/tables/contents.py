@@ -1,14 +1,17 @@
 """Which of the tables found on a file's sheets count, and what is left out."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import cached_property
+from itertools import pairwise
 
 from app.cells import Kind
-from app.errors import RefusalError
+from app.errors import Place, RefusalError
 from app.formats.tables.layouts import Page
 from app.formats.tables.linking.copies import without_copies
 from app.formats.tables.linking.derived import derived_among
 from app.formats.tables.linking.item_sets import item_sets_of
+from app.formats.tables.linking.measured import Measured, lowest_criteria, measured_in
 from app.formats.tables.linking.naming import Names
 from app.formats.tables.linking.tree import Linked, link
 from app.formats.tables.model.choices import listed
@@ -17,6 +20,7 @@ from app.formats.tables.model.table import Table
 from app.formats.tables.sheets.sheet import Area
 from app.report import Report
 from app.schemas.limits import require_tables
+from app.schemas.options import TreeOptions
 from app.settings import Settings
 
 
@@ -28,19 +32,17 @@ class Contents:
     """
 
     def __init__(self, pages: list[Page], areas: list[Area], limits: Settings) -> None:
-        self.pages, self._limits = pages, limits
+        self.pages, self._areas, self._limits = pages, areas, limits
         self.everything = [table for page in pages for table in page.tables]
         require_tables(sum(t.standing is Standing.SURE for t in self.everything), limits)
-        found = self.everything
-        if len(areas) > 1:
-            found = [t for t in found if any(area.holds(Area.of(t.place)) for area in areas)]
+        found = [table for table in self.everything if self._is_in_range(table.place)]
         self.standing = max((table.standing for table in found), default=Standing.DOUBTFUL)
         best = [table for table in found if table.standing is self.standing]
         if self.standing < Standing.UNSUPPORTED:
             best = sorted(best, key=lambda table: -table.size)[:1]
         elif self.standing is Standing.SURE:
             best = _with_like_lists(best, found)
-        self.candidates = best
+        self.candidates = list(best)
         """The tables that count, with their copies and what was computed from them."""
         self._derived = derived_among(best) if len(best) > 1 else []
         derived = set(self._derived)
@@ -49,6 +51,10 @@ class Contents:
         if len(best) > 1:
             self.names.assign(lambda: (page.head for page in pages if not page.is_repeat))
         self.tables = without_copies(best) if len(best) > 1 else best
+
+    def _is_in_range(self, place: Place) -> bool:
+        """One range has cut the sheets down already. Several choose among the tables found."""
+        return len(self._areas) < 2 or any(area.holds(Area.of(place)) for area in self._areas)
 
     @cached_property
     def item_sets(self) -> dict[Table, int]:
@@ -88,7 +94,59 @@ class Contents:
     @property
     def lacks_links(self) -> bool:
         """Whether tables were left unplaced although the tree has gaps that they might fill."""
-        return bool(self.linked.unplaced) and self.linked.has_gaps
+        return (bool(self.linked.unplaced) and self.linked.has_gaps) or self.is_series
+
+    @property
+    def is_series(self) -> bool:
+        """Whether the sheets are one calculator in several sizes, which only their order links.
+
+        Each sheet then has one table, whose labels go on from those of the sheet before.
+        """
+        below = list(self.linked.root.branches())[1:]
+        if len(below) < 2 or any(branch.how != "order" for branch in below):
+            return False
+        return all(
+            one.place.sheet != other.place.sheet
+            and one.size < other.size
+            and one.keys == other.keys[: one.size]
+            for one, other in pairwise(self.tables)
+        )
+
+    def add_measured(self, options: TreeOptions, report: Report) -> None:
+        """Put a table of measured values under the lowest criteria, if it is meant for that."""
+        is_wanted = options.measured or bool(options.lower_is_better)
+        found = [] if options.measured is False else list(self._measured())
+        measured = next((each for each in found if each.lower is not None), next(iter(found), None))
+        if measured is None and is_wanted:
+            raise RefusalError(
+                "invalid_request",
+                "No table of measured values was found, or measured=false forbids one. It needs "
+                "the lowest criteria at the head of its columns or rows, and a named line for each "
+                "alternative. Add one, or remove the options `measured` and `lower_is_better`.",
+            )
+        if measured is None:
+            return
+        # Whether or not it is used, a range in the reply's `reading` must not cut it off.
+        self.candidates.append(Table(measured.place, Standing.SURE, lambda _: {}))
+        if is_wanted or measured.lower is not None:
+            self.tables = [*self.tables, *measured.attach(options.lower_is_better)]
+            self.everything = [t for t in self.everything if not _overlaps(t.place, measured.place)]
+            return
+        report.doubt(
+            "ignored_cells",
+            f"The table in {measured.place} may hold the alternatives' measured values, but was "
+            "not read, so the criteria themselves were ranked.",
+            "To read it, add measured=true, and lower_is_better=NAME for each criterion, such as a "
+            "price, for which less is better. To leave it out, add measured=false.",
+        )
+
+    def _measured(self) -> Iterator[Measured]:
+        root, taken = self.linked.root, _by_sheet(self.candidates)
+        for page in self.pages if lowest_criteria(root) else ():
+            if not page.fills_sheet and page.layout != "pairs":
+                free = page.cells_outside(page.grid, taken[page.sheet.name])
+                tables = measured_in(page.grid, free, root, self.names)
+                yield from (table for table in tables if self._is_in_range(table.place))
 
     def require_any(self) -> None:
         """Refuse a file that has no table, or whose judgements are in an unsupported form.
@@ -111,11 +169,9 @@ class Contents:
                 "matrix, or one comparison a line under the header a,b,value.",
             )
 
-    def first_number_outside(self) -> object:
+    def first_number_outside(self) -> Place | None:
         """Return the place of the first number that is in none of the tables that count, if any."""
-        on_sheet = defaultdict(list)
-        for table in self.tables:
-            on_sheet[table.place.sheet].append(table)
+        on_sheet = _by_sheet(self.tables)
         places = (page.first_number_outside(on_sheet[page.sheet.name]) for page in self.pages)
         return next(filter(None, places), None)
 
@@ -144,6 +200,17 @@ class Contents:
                 f"Numbers outside the table were left out, the first at {place}. If they belong "
                 "to it, remove what sets them apart.",
             )
+
+
+def _by_sheet(tables: list[Table]) -> defaultdict[str | None, list[Table]]:
+    on_sheet = defaultdict(list)
+    for table in tables:
+        on_sheet[table.place.sheet].append(table)
+    return on_sheet
+
+
+def _overlaps(one: Place, other: Place) -> bool:
+    return one.sheet == other.sheet and Area.of(one).meets(Area.of(other))
 
 
 def _with_like_lists(sure: list[Table], found: list[Table]) -> list[Table]:

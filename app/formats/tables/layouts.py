@@ -6,6 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from app.cells import Kind
+from app.core.arrays import Mask
 from app.core.interrupt import checkpoint
 from app.errors import Place
 from app.formats.tables import unsupported
@@ -121,20 +122,22 @@ class Page:
         if self.layout == "pairs":
             return None
         grid = self.head if self.fills_sheet else self.grid
-        outside = grid.kinds == Kind.NUMBER
-        for table in tables:
-            if table.matrix:
-                outline = table.matrix.outline
-                (stub, header), (top, left, bottom, right) = outline.edges, outline.bounds
-                outside[outline.cells] = False
-                outside[top : bottom + 1, outline.columns[0] if stub is None else stub] = False
-                outside[outline.rows[0] if header is None else header, left : right + 1] = False
-            else:
-                rows = self.sheet.rows_of(Area.of(table.place))
-                outside[(grid.rows >= rows.start) & (grid.rows < rows.stop)] = False
+        outside = (grid.kinds == Kind.NUMBER) & self.cells_outside(grid, tables)
         if not outside.any():
             return None
         return grid.place(*divmod(int(outside.argmax()), outside.shape[1]))
+
+    def cells_outside(self, grid: Grid, tables: Iterable[Table]) -> Mask:
+        """Mark the cells that belong to none of some tables. A list takes up its whole rows."""
+        outside = np.ones(grid.kinds.shape, bool)
+        for table in tables:
+            if table.matrix:
+                top, left, bottom, right = table.matrix.outline.bounds
+                outside[top : bottom + 1, left : right + 1] = False
+            else:
+                rows = self.sheet.rows_of(Area.of(table.place))
+                outside[(grid.rows >= rows.start) & (grid.rows < rows.stop)] = False
+        return outside
 
 
 def _unsupported(page: Page) -> list[Table]:

@@ -30,7 +30,7 @@ from app.formats.tables.model.table import Table
 from app.formats.tables.sheets.grid import Grid
 from app.formats.tables.sheets.sheet import Sheet, areas_of
 from app.report import Report
-from app.schemas.options import FileOptions, LayoutOptions, MatrixOptions, WeightsKind
+from app.schemas.options import FileOptions, LayoutOptions, MatrixOptions, TreeOptions, WeightsKind
 from app.settings import Settings
 
 
@@ -106,7 +106,7 @@ class TableReader:
         self._note(reading.of_panel(panel, judges_names(panel)), contents.candidates, options)
         return document
 
-    def hierarchy(self, options: LayoutOptions) -> Document:
+    def hierarchy(self, options: TreeOptions) -> Document:
         contents = self._contents(options)
         contents.require_any()
         for table in contents.tables:
@@ -114,6 +114,7 @@ class TableReader:
                 table.read(self._report)
             if table.doubt and len(contents.tables) == 1:  # a tree was asked for, and may be meant
                 raise refuse("ambiguous_table", table.place, f"{table.place}: {table.doubt}")
+        contents.add_measured(options, self._report)
         if contents.lacks_links:
             raise _unlinked(contents)
         document = body_of(contents.linked, self._report)
@@ -121,7 +122,7 @@ class TableReader:
         self._note(reading.of_tree(positions_of(contents.linked)), contents.candidates, options)
         return document
 
-    def inventory(self, options: LayoutOptions) -> Inventory:
+    def inventory(self, options: TreeOptions) -> Inventory:
         contents = self._contents(options)
         if contents.standing <= Standing.BLANK:
             faulty = [t for t in contents.tables if t.standing is Standing.DOUBTFUL]
@@ -129,6 +130,8 @@ class TableReader:
                 t for t in faulty if t.columns or (t.matrix and t.matrix.could_be_one)
             ]
         is_linked = bool(contents.tables) and all(table.size for table in contents.tables)
+        if is_linked:
+            contents.add_measured(options, self._report)
         lacks_links = is_linked and contents.lacks_links
         positions = positions_of(contents.linked) if is_linked else {}
         tables = [
@@ -253,6 +256,12 @@ def _other_route(contents: Contents, count: int) -> str:
 
 
 def _unlinked(contents: Contents) -> RefusalError:
+    if contents.is_series:
+        hint = (
+            "They do not form one tree: the sheets hold one form in several sizes, and none is "
+            "named after a criterion. If they are one decision, rename them so."
+        )
+        return several([[table] for table in contents.tables], contents.everything, hint)
     root, unplaced = contents.linked.root, contents.linked.unplaced
     bare = [
         f'"{label[:60]}"'

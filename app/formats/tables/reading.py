@@ -47,6 +47,8 @@ def described(table: Table) -> str:
     if not table.size:
         return f"{table.place} as a table with a fault"
     items = _count(table.size, "item")
+    if table.better:
+        return f"{table.place} as the measured values of {items}, {table.better} being better"
     if not table.columns:
         return f"{table.place} as a matrix of {items}"
     judges = _count(table.judges, "judge")

@@ -85,8 +85,9 @@ def fuzzy_table(grid: Grid, cells: Mask) -> Table | None:
 def fuzzy_cells(grid: Grid) -> Mask:
     """Mark the fuzzy matrices that give each entry three cells: low, middle and high.
 
-    Parts of them could be mistaken for ordinary (crisp) matrices. They are found by a diagonal of
-    three ones at a time, running across as in this 2×2 matrix, or down.
+    Parts of them could be mistaken for ordinary (crisp) matrices. They are found by their diagonal,
+    which repeats one triple with a 1 in the middle, such as (1, 1, 1) or (1, 1, 3). The triples may
+    run across, as in this 2×2 matrix, or down.
 
     1    1    1      2  3  4
     1/4  1/3  1/2    1  1  1
@@ -96,8 +97,9 @@ def fuzzy_cells(grid: Grid) -> Mask:
         if values.size > _MOST_CELLS or len(values) < 2 or values.shape[1] < 6:
             continue
         ones = values == 1
-        triples = ones[:, :-2] & ones[:, 1:-1] & ones[:, 2:]
-        starts = triples[:-1, :-3] & triples[1:, 3:]
+        triples = (values[:, :-2] <= 1) & ones[:, 1:-1] & (values[:, 2:] >= 1)
+        repeats = values[:-1, :-3] == values[1:, 3:]
+        starts = triples[:-1, :-3] & repeats[:, :-2] & repeats[:, 1:-1] & repeats[:, 2:]
         if not starts.any():
             continue
         inside = np.isfinite(values[:-2, 1:-5]) & np.isfinite(values[1:-1, :-6])
@@ -121,6 +123,7 @@ def _is_fuzzy(triples: Floats) -> bool:
     """
     rising = (np.diff(triples) >= 0).all(axis=2) & (triples[..., 0] < triples[..., 2])
     mirrored = MatrixType.RATIOS.mirrors(triples, triples.transpose(1, 0, 2)[..., ::-1]).all(axis=2)
+    np.fill_diagonal(rising, False)
     return bool((rising & mirrored).sum() >= len(triples))
 
 

@@ -20,10 +20,10 @@ def body_of(linked: Linked, report: Report) -> Document:
     body = writer.node(linked.root)
     writer.warn_of_guesses()
     if linked.unplaced:
-        report.warn(
+        report.doubt(
             "unplaced_tables",
-            f"No criterion was found for {listed(linked.unplaced)}, so the answer leaves that "
-            "out. If it belongs, write its criterion in its corner cell.",
+            f"No criterion was found for {listed(linked.unplaced)}, so the answer leaves that out.",
+            "If it belongs, write its criterion in its corner cell.",
         )
     return body
 
@@ -110,7 +110,7 @@ class _Writer:
             detail = (
                 f"{branch.labelled} has no labels, and took those of the other tables in order."
             )
-            self._report.warn("assumed_labels", detail)
+            self._report.doubt("assumed_labels", detail, "If its order differs, label it.")
             return labels
         return [f"{name} {key}" for key in branch.keys] if others else None
 
@@ -126,10 +126,11 @@ class _Writer:
             return False
         is_shared = self._first_labels[branch.keys[0]] > 1
         if is_shared:
-            self._report.warn(
+            self._report.doubt(
                 "assumed_labels",
                 f"Tables of different sizes number their items alike, such as {branch.labelled}. "
                 "They were read as sub-criteria, each with its criterion's name in front.",
+                "If they are alternatives, give them names.",
             )
         return is_shared
 
@@ -143,7 +144,9 @@ class _Writer:
         if isinstance(judges, JudgeTable):
             parts = [judges.pairs]
         else:
-            parts = [judge.get("matrix") or judge["comparisons"] for judge in judges]
+            parts = [
+                each.get("matrix") or each.get("values") or each["comparisons"] for each in judges
+            ]
         for part in parts:
             assert part
             keys = loosely(part.labels or [])
@@ -162,10 +165,11 @@ class _Writer:
         if guessed:
             how = " or ".join(dict.fromkeys(_HOW[branch.how] for branch in guessed))
             placings = [f"{branch.labelled} under {self._name(branch)}" for branch in guessed]
-            self._report.warn(
+            self._report.doubt(
                 "assumed_placing",
-                f"Some tables name no criterion, and were placed {how}: {listed(placings)}. If "
-                "that is wrong, write each one's criterion in its corner cell.",
+                f"Some tables name no criterion, and were placed {how}.",
+                f"They are {listed(placings)}. If that is wrong, write each one's criterion in "
+                "its corner cell.",
             )
         sizes = Counter(len(branch.tables) for branch in branches)
         for branch in branches:
@@ -178,9 +182,9 @@ class _Writer:
         return f'"{self._labels[branch.parent][at][:60]}"'
 
     def _warn_pooled(self, tables: list[Table]) -> None:
-        self._report.warn(
+        self._report.doubt(
             "pooled_judges",
-            f"{listed(tables)} were pooled as judges of one question. If they answer different "
-            "ones, write each one's criterion in its corner cell, and have a matrix compare those "
-            "criteria. If one is a draft, remove it.",
+            f"{listed(tables, 4)} were pooled as judges of one question.",
+            "If they are criteria, they need weights: write each one's criterion in its corner "
+            "cell, and add a matrix that compares those criteria. If one is a draft, remove it.",
         )

@@ -125,7 +125,9 @@ class Head:
     def summaries(
         self, roles: Mapping[Role, int], notes: Collection[int] = ()
     ) -> list[ColumnSummary]:
-        role_at = dict.fromkeys(notes, "note") | {at: r for r, at in reversed([*roles.items()])}
+        role_at = dict.fromkeys(notes, "note") | {at: role for role, at in roles.items()}
+        if "a" in roles and roles["a"] == roles.get("b"):
+            role_at[roles["a"]] = "a and b"
         return [
             ColumnSummary(
                 self.sheet.letter(at),

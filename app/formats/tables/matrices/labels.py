@@ -64,6 +64,25 @@ def _head_both(outline: Outline, stub: int, header: int, shift: int) -> bool:
     return grid.kinds.item(header, stub) != Kind.NUMBER or grid.values.item(header, stub) == 0
 
 
+def prefer_names(outline: Outline) -> None:
+    """Move the edges from the items' numbers out to their names, where a form has both.
+
+    .      .  Rent  Light
+    .      .  1     2
+    Rent   1  1     2
+    Light  2  1/2   1
+    """
+    grid, (stub, header) = outline.grid, outline.edges
+    if not (stub and header and outline.is_square):
+        return
+    if not all(name.isdigit() for axis in (ROWS, COLUMNS) for name in outline.names(axis)):
+        return
+    names = [grid.key(row, stub - 1) for row in outline.rows]
+    is_worded = grid.kinds.item(outline.rows[0], stub - 1) == Kind.TEXT
+    if is_worded and names == [grid.key(header - 1, column) for column in outline.columns]:
+        outline.edges = [stub - 1, header - 1]
+
+
 def settle_edges(outline: Outline) -> None:
     """Once the outline has its final size, drop a stub or a header that does not look like labels.
 

@@ -13,7 +13,7 @@ from app.cells import Kind
 from app.core.arrays import Floats
 from app.formats.tables.language.headings import is_summary, is_total
 from app.formats.tables.language.words import counted_from
-from app.formats.tables.matrices.labels import find_edges, is_numbering, settle_edges
+from app.formats.tables.matrices.labels import find_edges, is_numbering, prefer_names, settle_edges
 from app.formats.tables.model.matrix_type import MatrixType, is_on_scale
 from app.formats.tables.model.outline import COLUMNS, ROWS, SAMPLE, Outline, Tally
 
@@ -49,6 +49,7 @@ def measure(outline: Outline, matrix_type: MatrixType, owners: np.ndarray, own: 
     growth.note_labels()
     while growth.step(_ON):
         pass
+    prefer_names(outline)
     _drop_padding(outline)
     settle_edges(outline)
 
@@ -192,14 +193,14 @@ class _Line:
     """
 
     def __init__(self, growth: _Growth, axis: int, at: int) -> None:
-        self._growth, self._frame, self.axis, self.at = growth, growth.outline, axis, at
-        across, grid = self._frame.lines[1 - axis], growth.grid
+        self._growth, self._outline, self.axis, self.at = growth, growth.outline, axis, at
+        across, grid = self._outline.lines[1 - axis], growth.grid
         self.across = across if len(across) <= 2 * SAMPLE else across[:SAMPLE] + across[-SAMPLE:]
         self._cells = [(at, k) if axis == ROWS else (k, at) for k in self.across]
         self.kinds: list[int] = list(map(grid.kinds.item, self._cells))
         self.values: list[float] = list(map(grid.values.item, self._cells))
         self.given = list(filter(growth.matrix_type.is_given, self.values))
-        self.key = self._frame.name(axis, at).casefold()
+        self.key = self._outline.name(axis, at).casefold()
 
     @property
     def is_wordy(self) -> bool:
@@ -214,7 +215,7 @@ class _Line:
 
     @property
     def is_apart(self) -> bool:
-        return self._frame.grid.is_apart(self.axis, self._frame.lines[self.axis], self.at)
+        return self._outline.grid.is_apart(self.axis, self._outline.lines[self.axis], self.at)
 
     @property
     def is_anothers(self) -> bool:
@@ -242,8 +243,8 @@ class _Line:
         is_remark = self.key or Kind.TEXT in self.kinds
         # A row with text and few numbers is a remark. But so would seem the incomplete last row of
         # a lower triangle, so a header or a filled top row must show how wide the matrix is.
-        top_row = self._frame.grid.kinds[self._frame.rows[0], self._frame.columns[1:SAMPLE]]
-        is_bounded = top_row.any() or self._frame.edges[COLUMNS] is not None
+        top_row = self._outline.grid.kinds[self._outline.rows[0], self._outline.columns[1:SAMPLE]]
+        is_bounded = top_row.any() or self._outline.edges[COLUMNS] is not None
         if self.axis == ROWS and is_remark and count < min(size, 3) and is_bounded:
             return False
         # If the matrix keeps to the 1–9 scale, a line that mostly does not was computed.
@@ -260,7 +261,7 @@ class _Line:
             A  1    -  -
             B  1/2  1  -
         """
-        growth, is_labelled = self._growth, self._frame.edges[1 - self.axis] is not None
+        growth, is_labelled = self._growth, self._outline.edges[1 - self.axis] is not None
         if growth.is_filled(self.axis if way == _ON else 1 - self.axis):
             return False
         if min(self.kinds) >= Kind.MARK and Kind.SPOILED not in self.kinds:
@@ -272,19 +273,19 @@ class _Line:
     @cached_property
     def sums_up(self) -> bool:
         """Whether its numbers are the outline's sums, means or priorities."""
-        if len(self.given) < len(self.values) or not self._frame.is_square:
+        if len(self.given) < len(self.values) or not self._outline.is_square:
             return False
         is_plain = self.axis == ROWS or not self.key or not self._growth.is_filled(ROWS)
         if is_plain and set(self.values) == {1}:
             return False  # more likely an item tied with all the others than a line of means
-        values = self._frame.grid.values
-        matrix = values[np.ix_(*self._frame.lines)]
+        values = self._outline.grid.values
+        matrix = values[np.ix_(*self._outline.lines)]
         matrix[np.isinf(matrix)] = np.nan
         if self.axis == ROWS:
             return _summarises(
-                values[self.at, self._frame.columns], matrix, self._growth.matrix_type
+                values[self.at, self._outline.columns], matrix, self._growth.matrix_type
             )
-        return _summarises(values[self._frame.rows, self.at], matrix.T, self._growth.matrix_type)
+        return _summarises(values[self._outline.rows, self.at], matrix.T, self._growth.matrix_type)
 
 
 def _mostly_on_scale(values: list[float], share: float) -> bool:

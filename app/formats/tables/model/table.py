@@ -45,6 +45,8 @@ class Table:
     """The columns of a list or a survey."""
     role_options: Sequence[str] = ()
     """The values of the option `role` that would fix those columns' roles."""
+    better: str | None = None
+    """For measured values: whether `higher` or `lower` is better."""
     copies: list["Table"] = field(default_factory=list)
     criterion: str | None = None
     """The label in another table that this one is named after, as `naming` spells it."""

@@ -21,6 +21,7 @@ const CURES = {
   ],
   invalid_entry: [...MARKS, [{ scale: "signed" }, "Read −3 as 1/3"]],
   not_square: [PAIRS],
+  ambiguous_table: [PAIRS],
 };
 
 /** Return [text, file] for each cure that the server accepts. */

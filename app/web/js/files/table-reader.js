@@ -86,8 +86,8 @@ function notesOn({ root, spare }) {
     judges.some(({ source }) => isGuess(source)) &&
       `Some tables do not name their criterion, so their places are a guess. ${SEE_TABLES}`,
     gapsOf(root).bare.length > 0 &&
-      "Measured values, such as prices, are not read from a file. To use some, choose their " +
-        "criterion, then Measured values, and paste them.",
+      "Measured values, such as prices, are read from a file only if a line of their table says " +
+        "cost or benefit. Otherwise choose their criterion, then Measured values, and paste them.",
     spare.length > 0 && `No place was found for ${plural(spare.length, "table")}. ${SEE_TABLES}`,
   ].filter(Boolean);
 }

@@ -7,7 +7,10 @@ import { aligned } from "./tree.js";
 
 const MOST_LEVELS = 12;
 const FIELDS = {
-  node: "name labels matrix comparisons judges priorities weights weights_id children".split(" "),
+  node: [
+    ..."name labels matrix comparisons judges priorities values better".split(" "),
+    ..."weights weights_id children".split(" "),
+  ],
   judge: "name importance matrix comparisons".split(" "),
   line: "a b value confidence sigma".split(" "),
 };
@@ -47,8 +50,8 @@ const ratioText = (value) =>
   typeof value === "number" && value > 0 ? exact(value) : textOf(value);
 
 function readNode(body, level) {
-  const { judges, priorities, weights, weights_id: weightsId, children } = record(body, "node");
-  const sources = [body.matrix, body.comparisons, judges, priorities].filter(Boolean);
+  const { judges, priorities, values, weights, weights_id: weightsId } = record(body, "node");
+  const sources = [body.matrix, body.comparisons, judges, priorities, values].filter(Boolean);
   need(level <= MOST_LEVELS && sources.length === 1 && !(judges?.length > MOST_JUDGES));
   const sheets = judges ? list(judges).map((judge) => record(judge, "judge")) : [body];
   const labels = labelsOf(body, sheets);
@@ -56,10 +59,11 @@ function readNode(body, level) {
 
   const node = nodeOf(labels);
   if (priorities) Object.assign(node, measured(list(priorities, labels.length).map(textOf)));
+  else if (values) Object.assign(node, measuredValues(list(values, labels.length), body.better));
   else node.judges = readJudges(sheets, labels, Boolean(judges));
   if (weights) node.w = readW(list(weights, labels.length));
   if (weightsId) node.weightsId = textOf(weightsId);
-  for (const child of list(children ?? [])) {
+  for (const child of list(body.children ?? [])) {
     const at = labels.findIndex((label, k) => label === textOf(child?.name) && !node.children[k]);
     need(at >= 0);
     node.children[at] = readNode(child, level + 1);
@@ -67,9 +71,9 @@ function readNode(body, level) {
   return node;
 }
 
-function labelsOf({ labels, priorities }, sheets) {
+function labelsOf({ labels, priorities, values }, sheets) {
   if (labels) return list(labels).map(textOf);
-  const counted = priorities ?? sheets.find(({ matrix }) => matrix)?.matrix;
+  const counted = priorities ?? values ?? sheets.find(({ matrix }) => matrix)?.matrix;
   if (counted) return list(counted).map((_, at) => String(at + 1));
   const lines = sheets.flatMap(({ comparisons }) => list(comparisons));
   return [...new Set(lines.flatMap((line) => [textOf(line?.a), textOf(line?.b)]))];
@@ -79,6 +83,10 @@ function measured(texts) {
   const lowerIsBetter = texts.some(Boolean) && texts.every((t) => !t || t.startsWith("1/"));
   const values = lowerIsBetter ? texts.map((text) => text.slice(2)) : texts;
   return { isMeasured: true, lowerIsBetter, values };
+}
+
+function measuredValues(values, better) {
+  return { isMeasured: true, lowerIsBetter: better === "lower", values: values.map(textOf) };
 }
 
 export function readW(rows) {

@@ -1,0 +1,216 @@
+"""The option `role`, the doubts about a list's columns, and the reply's `reading`."""
+
+import csv
+import io
+import random
+import string
+from itertools import combinations
+from urllib.parse import parse_qs
+
+import numpy as np
+import pytest
+
+from app.formats.tables.lists import lines as list_lines
+from tests.client import places_of, warnings_of
+from tests.files import xlsx
+
+GAMES = [("Ash", "Dale", 3, 0), ("Brook", "Cliff", 1, 1), ("Cliff", "Ash", 0, 2)]
+GAMES += [("Dale", "Brook", 1, 2), ("Brook", "Ash", 1, 2), ("Cliff", "Dale", 2, 1)]
+
+
+def as_csv(rows):
+    text = io.StringIO()
+    csv.writer(text).writerows(rows)
+    return text.getvalue()
+
+
+def fitted(lines):
+    """Solve the least squares of (a, b, difference) with NumPy's general solver."""
+    items = sorted({item for line in lines for item in line[:2]})
+    design = [[(item == a) - (item == b) for item in items] for a, b, _ in lines]
+    scores = np.linalg.lstsq(np.array(design, float), [line[2] for line in lines])[0]
+    return pytest.approx(dict(zip(items, scores, strict=True)), abs=1e-9)
+
+
+def scores_of(reply):
+    return dict(zip(reply["labels"], reply["scores"], strict=True))
+
+
+def said(reply):
+    return " ".join(warning["detail"] for warning in reply["warnings"])
+
+
+def advised(text, start):
+    """Return the options that a message gives, from the word that starts so."""
+    return parse_qs(next(word for word in text.split() if word.startswith(start)).rstrip(".,;"))
+
+
+MARGINS = fitted([(a, b, own - other) for a, b, own, other in GAMES])
+TWO_SCORES = [("home", "away", "for", "against"), *GAMES]
+
+
+def shuffled_list(rng):
+    """Return a list with odd headings and further columns, its roles, and its true scores."""
+    items = rng.sample(["Ash", "Box", "Cub", "Elm", "Fir", "Oak"], rng.randint(4, 6))
+    pairs = [rng.sample(pair, 2) for pair in combinations(items, 2)]
+    values = [rng.choice([2, 3, 5, 7, 0.5, 0.25]) for _ in pairs]
+    count = len(pairs)
+    columns = {"a": [a for a, _ in pairs], "b": [b for _, b in pairs], "value": values}
+    extras = {
+        "id": list(range(81, 81 + count)),
+        "shuffled id": rng.sample(range(100, 999), count),
+        "round": [1 + line // 2 for line in range(count)],
+        "date": [f"2026-03-{line + 1:02}" for line in range(count)],
+        "note": rng.choices(["checked twice", "hurried", "", "see the minutes"], k=count),
+    }
+    columns |= {name: extras[name] for name in rng.sample(list(extras), rng.randint(0, 4))}
+    order = rng.sample(list(columns), len(columns))
+    if order.index("a") > order.index("b"):  # with no headings to go by, the left item is a
+        order = [{"a": "b", "b": "a"}.get(name, name) for name in order]
+    odd = ["{}", "{} (kg/m)", "={}", "{}: x", "<b>{}</b>", "{}&role=a", "{} é,ß"]
+    headings = {
+        name: rng.choice(odd).format("q" + "".join(rng.choices(string.ascii_lowercase, k=5)))
+        for name in order
+    }
+    headings = {name: heading.replace("=q", "'=q") for name, heading in headings.items()}
+    rows = [list(headings.values()), *zip(*(columns[name] for name in order), strict=True)]
+    truth = fitted([(*pair, np.log(value)) for pair, value in zip(pairs, values, strict=True)])
+    return rows, headings, truth
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_a_shuffled_list_is_read_rightly_or_the_doubt_names_the_column(api, seed):
+    rows, headings, truth = shuffled_list(random.Random(seed))
+    body = xlsx(Data=rows) if seed % 25 == 0 else as_csv(rows)
+    response = api.post("priorities", body)
+    first = response.json()
+    if not response.is_success:
+        assert headings["value"] in first["detail"]
+    elif scores_of(first) != truth:
+        assert "assumed_columns" in warnings_of(first)
+        assert headings["value"] in said(first)
+    roles = [f"{headings[role]}:{role}" for role in ("a", "b", "value")]
+    told = api.ok("priorities", body, role=roles)
+    assert scores_of(told) == truth
+    assert "assumed_columns" not in warnings_of(told)
+    for reply in [told, first] if response.is_success else [told]:
+        again = api.ok("priorities", body, **parse_qs(reply["reading"]["query"]))
+        assert (scores_of(again), again["reading"]) == (scores_of(reply), reply["reading"])
+
+
+def test_the_advice_for_two_scores_works(api):
+    detail = api.refused("ambiguous_table", "priorities", as_csv(TWO_SCORES))["detail"]
+    assert "confidence" not in detail
+    options = advised(detail, "role=for:value&role=against:b_value")
+    assert (
+        scores_of(api.ok("priorities", as_csv(TWO_SCORES), scale="additive", **options)) == MARGINS
+    )
+    problem = api.refused("invalid_entry", "priorities", as_csv(TWO_SCORES), **options)
+    assert (places_of(problem), "scale=additive" in problem["detail"]) == (["C4"], True)
+
+
+def test_two_figures_give_their_ratio(api):
+    text = "p,q,r,s\nTea,Coffee,6,2"
+    reply = api.ok("priorities", text, role=["C:value", "d:b_value"])
+    assert reply["priorities"] == pytest.approx([0.75, 0.25])
+
+
+def test_a_round_is_not_taken_for_the_margin(api):
+    rows = [(1 + at // 2, a, f"{own}-{other}", b) for at, (a, b, own, other) in enumerate(GAMES)]
+    reply = api.ok(
+        "priorities", as_csv([("Round", "Team 1", "FT", "Team 2"), *rows]), scale="additive"
+    )
+    assert scores_of(reply) == MARGINS
+    assert '"FT" as value' in reply["reading"]["description"]
+    assert '"Round"' in said(reply)
+
+
+@pytest.mark.parametrize("heading", ["question_id", "vraag"])
+def test_an_id_is_not_taken_for_the_ratio(api, heading):
+    text = f"{heading},model_a,model_b,winner\n81,X,Y,A\n82,Y,Z,B\n85,X,Z,A"
+    detail = api.refused("invalid_request", "priorities", text)["detail"]
+    assert "no column says by how much" in detail
+    reply = api.ok("priorities", text, answer=["A:2", "B:1/2"], **advised(detail, "role=winner"))
+    half = np.log(2)
+    assert scores_of(reply) == fitted([("X", "Y", half), ("Y", "Z", -half), ("X", "Z", half)])
+
+
+def test_a_unit_is_no_pair_and_an_uncertainty_is_a_sigma(api):
+    text = "lig_i,lig_j,DDG (kcal/mol),uncertainty (kcal/mol)\nL1,L2,1,0.1\nL1,L2,2,0.2"
+    reply = api.ok("diagnosis", text, scale="additive")
+    assert reply["scores"] == pytest.approx([0.6, -0.6])  # (1/0.01 + 2/0.04) / 125 = 1.2
+
+
+def test_a_column_of_whole_pairs_is_split_as_advised(api):
+    text = "pair,rate\nEUR/USD,2\nGBP/USD,4\nEUR/GBP,0.5"
+    detail = api.refused("invalid_request", "priorities", text)["detail"]
+    reply = api.ok("priorities", text, **advised(detail, "role="))
+    assert reply["labels"] == ["EUR", "USD", "GBP"]
+    assert reply["priorities"] == pytest.approx([2 / 7, 1 / 7, 4 / 7])
+
+
+def test_a_column_that_splits_the_lines_opens_the_summary(api):
+    lines = [(p, a, b, v) for p, v in ((101, 3), (102, 5)) for a, b in ("XY", "YZ", "XZ")]
+    text = as_csv([("project", "a", "b", "value"), *lines])
+    reply = api.ok("diagnosis", text)
+    assert reply["summary"].startswith('The column "project" splits the lines into 2 sets')
+    assert "is clear" not in reply["summary"]
+    assert len(api.ok("group", text, role="project:judge")["judges"]) == 2
+    assert api.ok("priorities", text, role="project:note")["warnings"] == []
+
+
+def test_an_unknown_heading_is_refused_with_the_real_ones(api):
+    problem = api.refused("invalid_request", "priorities", as_csv(TWO_SCORES), role="fore:value")
+    assert all(f'"{heading}"' in problem["detail"] for heading in TWO_SCORES[0])
+
+
+@pytest.mark.parametrize(
+    ("body", "role", "cause"),
+    [
+        ("a,b,value\nX,Y,2", "value", "HEADING:ROLE"),
+        ("a,b,value\nX,Y,2", "value:margin", "b_value"),
+        ("a,b,value\nX,Y,2", ["a:value", "b:value"], "only one column"),
+        ("a,b,value\nX,Y,2", "a:a", "go together"),
+        ("a,b,value\nX,Y,2", ["value:value", "C:sigma"], "two roles"),
+        ("1,2,3\n1/2,1,4\n1/3,1/4,1", "A:judge", "For a matrix"),
+        ({"matrix": [[1]]}, "A:judge", "is for a table"),
+    ],
+)
+def test_a_role_that_cannot_apply_is_refused(api, body, role, cause):
+    assert cause in api.refused("invalid_request", "priorities", body, role=role)["detail"]
+
+
+def test_the_columns_of_an_unreadable_list_are_shown(api):
+    (table,) = api.ok("tables", as_csv(TWO_SCORES))["tables"]
+    assert table["problem"]["code"] == "ambiguous_table"
+    assert [column["role"] for column in table["columns"]] == ["a", "b", None, None]
+    assert table["columns"][3] == {
+        "letter": "D",
+        "heading": "against",
+        "role": None,
+        "values": ["0", "1", "2"],
+    }
+
+
+def test_a_list_of_ids_is_not_called_not_square(api):
+    text = as_csv([("p", "q", "r", "s"), *((k, k + 1, 2, 7) for k in range(10, 20))])
+    detail = api.refused("ambiguous_table", "priorities", text)["detail"]
+    assert ("role=" in detail, "square" in detail) == (True, False)
+    assert len(api.ok("priorities", text, role=["p:a", "q:b", "r:value"])["labels"]) == 11
+
+
+def test_roles_and_the_readings_range_keep_the_fast_path(api, monkeypatch):
+    rows = [("day", *TWO_SCORES[0])] + [(day, *game) for day in range(4000) for game in GAMES]
+    monkeypatch.setattr(list_lines.LineReader, "read", None)
+    reply = api.ok("priorities", as_csv(rows), scale="additive", role=["for:value", "E:b_value"])
+    again = api.ok("priorities", as_csv(rows), **parse_qs(reply["reading"]["query"]))
+    assert scores_of(reply) == scores_of(again) == MARGINS
+
+
+def test_the_reading_fixes_the_encoding_and_the_decimal_mark(api):
+    body = ";Café;Thé\nCafé;1;0,5\nThé;2;1".encode("cp1252")
+    assert api.ok("priorities", body)["reading"] == {
+        "description": "Read A1:C3 as a matrix of 2 items.",
+        "query": "range=A1:C3&encoding=cp1252&decimal=comma",
+    }
+    assert "reading" not in api.ok("priorities", {"matrix": [[1]]})
