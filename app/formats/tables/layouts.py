@@ -191,6 +191,8 @@ def _list_by(
     try:
         columns = find(sheet, page.matrix_rows, page.meanings)
     except UnclearListError as unclear:
+        if unclear.lines:
+            page.claim(unclear.lines)
         return [unclear.table]
     if not columns:
         return []

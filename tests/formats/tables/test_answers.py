@@ -6,7 +6,7 @@ import pytest
 
 from tests.client import places_of, warnings_of
 
-# Every survey here means this: Taste is 3 times Price and 6 times Speed, and Price is 2 times Speed.
+# In every survey here, Taste is 3 times Price and 6 times Speed, and Price is 2 times Speed.
 SHARES = pytest.approx({"Taste": 6 / 9, "Price": 2 / 9, "Speed": 1 / 9})
 HEADER = "who,Taste vs Price,Speed vs Taste,Price vs Speed\n"
 TWO_COLUMNS = (
@@ -30,7 +30,8 @@ def shares_of(reply):
         (HEADER + "Ann,1,4,2\nBo,1,99,2", {"answer": ["1:3", "2:2", "4:1/6", "99:"]}),
         (
             TWO_COLUMNS
-            + "Ann,C1. Prefer Taste,3. Moderate.,C1. Prefer Taste,6. Strong.,C2. Prefer Price,2. Weak.",
+            + "Ann,C1. Prefer Taste,3. Moderate.,C1. Prefer Taste,6. Strong.,"
+            + "C2. Prefer Price,2. Weak.",
             {},
         ),
         (

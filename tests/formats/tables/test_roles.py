@@ -67,7 +67,7 @@ def shuffled_list(rng):
     order = rng.sample(list(columns), len(columns))
     if order.index("a") > order.index("b"):  # with no headings to go by, the left item is a
         order = [{"a": "b", "b": "a"}.get(name, name) for name in order]
-    odd = ["{}", "{} (kg/m)", "={}", "{}: x", "<b>{}</b>", "{}&role=a", "{} é,ß"]
+    odd = ["{}", "{} (kg/m)", "={}", "{}: x", "x<b>{}</b>", "{}&role=a", "{} é,ß"]
     headings = {
         name: rng.choice(odd).format("q" + "".join(rng.choices(string.ascii_lowercase, k=5)))
         for name in order

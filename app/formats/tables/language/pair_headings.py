@@ -14,8 +14,8 @@ from typing import NamedTuple
 from app.errors import quote
 
 _VERSUS = re.compile(r"(.+?)[\s_.](?:vs\.?|versus)[\s_.]+(.+)", re.I | re.S)
-# A slash within round brackets belongs to a unit, as in "DDG (kcal/mol)".
-_SLASH = re.compile(r"([^/]+)/(?![^()]*\))([^/]+)")
+# A slash is no joint within a unit, as in "DDG (kcal/mol)", or in a forms tool's markup, as "</b>".
+_SLASH = re.compile(r"([^/]+)(?<!<)/(?![^()]*\))([^/]+)")
 _DASH = re.compile(r"(.+?)\s(?:[-–—]|v\.?)\s(.+)", re.S)
 _BRACKETED = re.compile(r"([^[]*)\[(.+)\]", re.S)
 _QUESTION = re.compile(r"(.*[:?]\s+|[Qq]?\d+[.)]\s+)?(.*?)[?:]?", re.S)

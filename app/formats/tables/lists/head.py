@@ -75,8 +75,10 @@ def first_rows(sheet: Sheet, skipped: Collection[int]) -> Iterator[Row]:
 class UnclearListError(Exception):
     """Some lines are a list, but it is not clear how to read them. `table` holds the refusal."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, lines: Place | None) -> None:
         self.table = table
+        self.lines = lines
+        """The cells of its first lines, if they are surely a list and no matrix."""
 
 
 @dataclass(frozen=True)
@@ -158,7 +160,15 @@ class Head:
             place or self.place, standing, refuse(code, place or self.place, detail)
         )
         table.columns = self.summaries(roles)
-        return UnclearListError(table)
+        if not ("a" in roles and "b" in roles and self._items_change_sides(roles["a"], roles["b"])):
+            return UnclearListError(table, None)
+        top, bottom = self.data[0].number, self.data[-1].number
+        return UnclearListError(table, self.sheet.span(top, 0, bottom, self.width - 1))
+
+    def _items_change_sides(self, a: int, b: int) -> bool:
+        """Tell the two items of a list from a matrix's two columns of labels, code and name."""
+        lines = [row for row in self.data if row.is_word(a) and row.text(a) != row.text(b)]
+        return not {row.text(a) for row in lines}.isdisjoint(row.text(b) for row in lines)
 
 
 def role_options(columns: Sequence[ColumnSummary], roles: Mapping[Role, int]) -> str:

@@ -175,24 +175,31 @@ class _Row:
             pairs = {
                 at + step: pair
                 for at, pair in sorted(asked.items())
-                if not answers[at] or self._chooses(at, answers[at], pair)
+                if not answers[at] or self._chooses(at, at + step, answers[at], pair)
             }
             if any(answers[at - step] for at in pairs) and len(pairs) > len(best.pairs):
                 best = self._header(pairs, {at: at - step for at in pairs})
         return best
 
+    def _ask_different_pairs(self, *columns: int) -> bool:
+        """Tell whether two headings are questions of their own, as "A vs B" and "A vs C" are."""
+        pairs = list(pairs_in({at: self._texts[at] for at in columns}).values())
+        if len(pairs) < 2 or _is_same_pair(*pairs):
+            return False
+        return not {*pairs[0][:2]}.isdisjoint(pairs[1][:2])
+
     def _words_amount(self, side: int, step: int) -> bool:
         """Tell whether the words beside a side say how much, as "3. Moderate" does."""
         column = side + step
         own, beside = (pairs_in({0: self._texts[at]}).get(0) for at in (side, column))
-        if own and beside:  # each may have further words, such as "Taste vs Price - how much?"
-            return all(x in y or y in x for x, y in zip(own[:2], beside[:2], strict=True))
+        if own and beside:
+            return _is_same_pair(own, beside)
         is_amount = self._meanings.glossary.is_amount
         has_amounts = any(map(is_amount, self._answers(column)))
         is_choice = not all(map(is_amount, self._answers(side)))
         return asks_amount(self._texts[column]) or (has_amounts and is_choice)
 
-    def _chooses(self, column: int, answers: set[str], pair: Asked) -> bool:
+    def _chooses(self, column: int, amount: int, answers: set[str], pair: Asked) -> bool:
         """Tell whether a column's answers choose an item of a pair.
 
         A comment may name an item too. So answers with further words, such as "Prefer Taste", must
@@ -201,11 +208,18 @@ class _Row:
         glossary, (a, b, _) = self._meanings.glossary, pair
         if any(side_named(text, a, b) is not None for text in answers):
             return True
+        if self._ask_different_pairs(column, amount):
+            return False
         if any(side_chosen(text, a, b, glossary) is None for text in answers):
             return False
         wordings = {tuple(re.findall(r"[^\W\d]{3,}", mention_in(t, a, b).rest)) for t in answers}
         filled = int(np.count_nonzero(self._grid.kinds[self._rows.start : self._rows.stop, column]))
         return bool(glossary.sides) or (len(wordings) == 1 and 2 * filled > len(self._rows))
+
+
+def _is_same_pair(one: Asked, other: Asked) -> bool:
+    """Allow each heading further words, such as "Taste vs Price - how much?"."""
+    return all(x in y or y in x for x, y in zip(one[:2], other[:2], strict=True))
 
 
 def _by_answers(answers: dict[int, set[str]], texts: list[str]) -> dict[int, Asked]:
