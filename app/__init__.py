@@ -1,4 +1,4 @@
-"""orthopc: priorities from pairwise comparisons, as a REST service and as four functions.
+"""orthopc: priorities from pairwise comparisons, as a REST service and as functions.
 
 >>> from app import priorities
 >>> priorities([[1, 3], ["1/3", 1]], labels=["Tea", "Coffee"]).priorities
@@ -23,16 +23,30 @@ __all__ = [
     "Factorization",
     "Priorities",
     "ReciprocalMatrix",
+    "Reply",
     "WeightMatrix",
     "approximation",
     "basis",
+    "batch",
+    "diagnosis",
     "factorization",
+    "group",
+    "hierarchy",
     "priorities",
 ]
 
 if TYPE_CHECKING:
-    from app.method import approximation, basis, factorization, priorities
-    from app.results import Approximation, Basis, Factorization, Priorities
+    from app.method import (
+        approximation,
+        basis,
+        batch,
+        diagnosis,
+        factorization,
+        group,
+        hierarchy,
+        priorities,
+    )
+    from app.results import Approximation, Basis, Factorization, Priorities, Reply
     from app.schemas.types import ReciprocalMatrix, WeightMatrix
 else:
 

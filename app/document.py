@@ -1,14 +1,14 @@
 """What every format is read into: a dict of the body's fields, with arrays for its numbers."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from app.core.arrays import Floats, Indices
-from app.errors import Place
+from app.errors import Place, RefusalError
 from app.report import Report
 
 Document = dict[str, Any]
@@ -46,6 +46,21 @@ class Numbers:
             lambda index: self.explain(index_of(index)),
         )
 
+    def on_lines(self, lines: Indices) -> "Numbers":
+        """Return some entries of a list's column. Their place as a whole is that of the first."""
+        return Numbers(
+            self.values[lines],
+            lambda index: self.locate(tuple(lines[list(index or (0,))].tolist())),
+            lambda index: self.explain((int(lines[index[0]]),)),
+        )
+
+
+@dataclass(slots=True)
+class Stack(Numbers):
+    """k×n×n numbers that were sent as lists. A matrix of another shape leaves its layer blank."""
+
+    faults: dict[int, RefusalError] = field(default_factory=dict)
+
 
 @dataclass(slots=True)
 class Pairs:
@@ -60,6 +75,8 @@ class Pairs:
     """The place of a comparison's first (0) or second (1) item."""
     sigma: Numbers | None = None
     """Instead of `confidence`: the standard deviation of each comparison's error."""
+    problems: tuple[list[str], Indices] | None = None
+    """In a batch: the names of the problems, and which of them each comparison belongs to."""
 
     def first_mention(self, item: int) -> Place:
         line = int(((self.first == item) | (self.second == item)).argmax())
@@ -85,6 +102,19 @@ class JudgeTable:
     def of_stack(cls, stack: Numbers) -> "JudgeTable":
         count = len(stack.values)
         return cls([None] * count, np.ones(count), stack, range(count))
+
+
+class TextColumn:
+    """A column of a reply whose texts repeat, held so that no cell costs an object."""
+
+    def __init__(self, texts: Sequence[str | None], codes: Indices) -> None:
+        self.texts, self.codes = texts, codes
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, rows: slice) -> list[str | None]:
+        return list(map(self.texts.__getitem__, self.codes[rows].tolist()))
 
 
 class Position(NamedTuple):

@@ -1,81 +1,89 @@
-"""The paper's method for lists and arrays, with no server. `app` exports what is here.
+"""The routes as functions, with no server. `app` exports what is here.
 
 Each function takes the way of a request, so its rules and answers are those of the route of the
-same name. Bad input raises pydantic's ValidationError, whose types are the API's error codes. The
-caller's arrays are never changed.
+same name, and its keywords are that route's options. Bad data raise pydantic's ValidationError,
+whose types are the API's error codes. The caller's arrays are never changed.
 """
 
-from collections.abc import Callable, Sequence
-from pathlib import Path
-from typing import Any, Literal
+import os
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from inspect import cleandoc
+from typing import Any, TypeVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from app.calling import answer, is_path
+from app.cells import POINT_ASSUMED, Kind, read_cell
+from app.document import TextColumn
 from app.errors import too_large
-from app.report import Report
-from app.results import Approximation, Basis, Factorization, Norms, Priorities
-from app.schemas.basis import BasisBody
-from app.schemas.fields import Context
-from app.schemas.matrix import MatrixBody
-from app.schemas.options import (
-    BasisOptions,
-    FactorizationOptions,
-    MatrixOptions,
-    Method,
-    PrioritiesOptions,
-    Reciprocity,
-    Scale,
-)
+from app.operations import OPERATIONS
+from app.results import Approximation, Basis, Factorization, Norms, Priorities, Reply
 from app.schemas.python import limits
-from app.schemas.standalone import DEFERRED, raising_validation_errors
-from app.service import ranking
-from app.service.basis import basis as plan_basis
-from app.service.context import Service
-from app.service.registry import Registry
-from app.service.store import WeightsStore
-from app.service.task import Task, require_finite
+from app.schemas.records import FIELDS, REQUIRED
+from app.service.task import Task
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 Entries = ArrayLike | Sequence[Sequence[float | str | None]]
 """An array, a pandas frame, or rows of numbers, texts such as "1/3", and None."""
 Labels = Sequence[str | int]
 
+Comparisons = Entries | Sequence[Mapping[str, Any]] | os.PathLike[str]
+"""A matrix, a list or a frame of pairs, or the path of any file that the routes read."""
+
+_ROUTES = {operation.name: operation for operation in OPERATIONS}
 _WHOLE_BASIS = 2**53
+_SAMPLE_ROWS = 20
 
 
+def _with_options(function: F) -> F:
+    """Add the names of the route's options to a function's docstring, for `help`."""
+    names = sorted(_ROUTES[function.__name__].options.model_fields.keys() - {"columns"})
+    listed = textwrap.fill(f"Options, as in docs/api.md: {', '.join(names)}.", 88)
+    function.__doc__ = f"{cleandoc(function.__doc__ or '')}\n\n{listed}"
+    return function
+
+
+@_with_options
 def priorities(
-    matrix: Entries,
-    weights: Entries | None = None,
+    matrix: "Comparisons",
+    weights: "Entries | None" = None,
     *,
-    labels: Labels | None = None,
-    confidence: Entries | None = None,
-    scale: Scale = "multiplicative",
-    reciprocity: Reciprocity | Literal["any"] = "rounded",
-    method: Method = "projection",
+    labels: "Labels | None" = None,
+    confidence: "Entries | None" = None,
+    covariance: "Entries | None" = None,
+    **options: Any,
 ) -> Priorities:
     """Return the priorities of the consistent matrix that is closest to `matrix` under W.
 
-    Entry (i, j) says how many times item i outweighs item j. `weights` is W, or its diagonal.
+    Entry (i, j) says how many times item i outweighs item j. `matrix` may also be a list or a
+    frame of pairs, or the `Path` of a file. `weights` is W, or its diagonal.
 
     >>> ratios = [[1, 2, 3], ["1/2", 1, 4], ["1/3", "1/4", 1]]
     >>> priorities(ratios).priorities.round(3)
     array([0.517, 0.359, 0.124])
     >>> priorities(ratios, weights=[[4, 1, 0], [1, 3, 1], [0, 1, 2]]).priorities.round(3)
     array([0.531, 0.345, 0.124])
+    >>> priorities([("Tea", "Coffee", 3)], reverse=True).priorities
+    array([0.25, 0.75])
     """
-    options = PrioritiesOptions(scale=scale, reciprocity=reciprocity, method=method)
-    body = {"matrix": matrix, "weights": weights, "labels": labels, "confidence": confidence}
-    reply = _answer(ranking.priorities, MatrixBody, body, options)
-    return Priorities(**reply)
+    return Priorities(
+        **_of_one("priorities", matrix, weights, labels, confidence, covariance, options)
+    )
 
 
+@_with_options
 def approximation(
-    matrix: Entries,
-    weights: Entries | None = None,
+    matrix: "Comparisons",
+    weights: "Entries | None" = None,
     *,
-    labels: Labels | None = None,
-    confidence: Entries | None = None,
-    scale: Scale = "multiplicative",
-    reciprocity: Reciprocity | Literal["any"] = "rounded",
+    labels: "Labels | None" = None,
+    confidence: "Entries | None" = None,
+    covariance: "Entries | None" = None,
+    **options: Any,
 ) -> Approximation:
     """Return the closest consistent matrix, with its priorities.
 
@@ -84,20 +92,19 @@ def approximation(
            [0.5  , 1.   , 4.   ],
            [0.125, 0.25 , 1.   ]])
     """
-    options = MatrixOptions(scale=scale, reciprocity=reciprocity)
-    body = {"matrix": matrix, "weights": weights, "labels": labels, "confidence": confidence}
-    return Approximation(**_answer(ranking.approximation, MatrixBody, body, options))
+    reply = _of_one("approximation", matrix, weights, labels, confidence, covariance, options)
+    return Approximation(**reply)
 
 
+@_with_options
 def factorization(
-    matrix: Entries,
-    weights: Entries | None = None,
+    matrix: "Comparisons",
+    weights: "Entries | None" = None,
     *,
-    labels: Labels | None = None,
-    confidence: Entries | None = None,
-    scale: Scale = "multiplicative",
-    reciprocity: Reciprocity | Literal["any"] = "rounded",
-    coordinates: bool = False,
+    labels: "Labels | None" = None,
+    confidence: "Entries | None" = None,
+    covariance: "Entries | None" = None,
+    **options: Any,
 ) -> Factorization:
     """Split A into φ(B_h)·φ(B_l): its inconsistent and its consistent factor.
 
@@ -107,23 +114,102 @@ def factorization(
     >>> round(split.norms.inconsistent, 3), split.is_consistent
     (0.801, False)
     """
-    options = FactorizationOptions(scale=scale, reciprocity=reciprocity, coordinates=coordinates)
-    body = {"matrix": matrix, "weights": weights, "labels": labels, "confidence": confidence}
-    reply = _answer(ranking.factorization, MatrixBody, body, options)
+    reply = _of_one("factorization", matrix, weights, labels, confidence, covariance, options)
     reply["norms"] = Norms(**reply["norms"])
     return Factorization(**reply)
 
 
+@_with_options
+def diagnosis(
+    matrix: "Comparisons",
+    weights: "Entries | None" = None,
+    *,
+    labels: "Labels | None" = None,
+    confidence: "Entries | None" = None,
+    covariance: "Entries | None" = None,
+    **options: Any,
+) -> Reply:
+    """Return the priorities, how far to trust them, and which judgements to revisit.
+
+    >>> found = diagnosis([[1, 2, 3], ["1/2", 1, 4], ["1/3", "1/4", 1]])
+    >>> round(found.consistency_ratio, 3), found.acceptable
+    (0.104, False)
+    """
+    return Reply(**_of_one("diagnosis", matrix, weights, labels, confidence, covariance, options))
+
+
+@_with_options
+def group(judges: Any, *, labels: "Labels | None" = None, **options: Any) -> Reply:
+    """Combine the judgements of a panel.
+
+    `judges` is a list with a matrix, a list of pairs or the route's object for each judge. It may
+    also be a k×n×n array, a frame, or the `Path` of a file.
+
+    >>> group([[[1, 2], [0.5, 1]], {"name": "Ann", "matrix": [[1, 8], ["1/8", 1]]}]).priorities
+    array([0.8, 0.2])
+    """
+    if is_path(judges) or _is_frame(judges):
+        return Reply(**answer(_ROUTES["group"], judges, {"labels": labels}, options))
+    if isinstance(judges, list | tuple | np.ndarray):
+        judges = [
+            each if isinstance(each, Mapping) else _as_field(each, "matrix") for each in judges
+        ]
+    return Reply(**answer(_ROUTES["group"], None, {"judges": judges, "labels": labels}, options))
+
+
+@_with_options
+def hierarchy(tree: Any, **options: Any) -> Reply:
+    """Rank alternatives under a tree of criteria.
+
+    `tree` is the route's body as a dict, whose matrices may be arrays or frames. It may also be a
+    frame of pairs with a column `criterion`, or the `Path` of a file.
+
+    >>> price = {"name": "Price", "labels": ["Bus", "Car"], "values": [1, 4], "better": "lower"}
+    >>> speed = {"name": "Speed", "labels": ["Bus", "Car"], "matrix": [[1, "1/4"], [4, 1]]}
+    >>> hierarchy({"priorities": [3, 1], "children": [price, speed]}).priorities
+    array([0.65, 0.35])
+    """
+    if is_path(tree) or _is_frame(tree):
+        return Reply(**answer(_ROUTES["hierarchy"], tree, {}, options))
+    fields = dict(tree) if isinstance(tree, Mapping) else _as_field(tree, "matrix")
+    return Reply(**answer(_ROUTES["hierarchy"], None, fields, options))
+
+
+@_with_options
+def batch(
+    problems: Any,
+    weights: "Entries | None" = None,
+    *,
+    labels: "Labels | None" = None,
+    **options: Any,
+) -> Reply:
+    """Solve many separate problems. `items` and `problems` are each a dict of columns.
+
+    `problems` is a k×n×n array, a list of matrices, a list or a frame of pairs with a `problem` on
+    each, or the `Path` of a file. A faulty problem raises nothing, and has its `code` instead.
+
+    >>> found = batch([[[1, 3], ["1/3", 1]], [[1, 2], [2, 1]]], labels=["Tea", "Coffee"])
+    >>> found.items["priority"], found.problems["code"]
+    (array([0.75, 0.25]), [None, 'not_reciprocal'])
+    """
+    source = problems if is_path(problems) or _is_frame(problems) else None
+    fields = _as_field(problems, "matrices") if source is None else {}
+    reply = answer(
+        _ROUTES["batch"], source, fields | {"weights": weights, "labels": labels}, options
+    )
+    for table in reply["items"], reply["problems"]:
+        table |= {name: each[:] for name, each in table.items() if isinstance(each, TextColumn)}
+    return Reply(**reply)
+
+
+@_with_options
 def basis(
     n: int | None = None,
-    weights: Entries | None = None,
+    weights: "Entries | None" = None,
     *,
-    confidence: Entries | None = None,
-    space: Literal["consistent", "inconsistent"] = "consistent",
-    form: Literal["orthogonal", "orthonormal", "plain"] = "orthogonal",
-    representation: Literal["matrix", "vector", "generator"] = "matrix",
-    offset: int = 0,
+    confidence: "Entries | None" = None,
     limit: int | None = None,
+    **options: Any,
 ) -> Basis:
     """Return a basis of the consistent matrices l_n, or of their complement h_{n,W}.
 
@@ -135,36 +221,64 @@ def basis(
     >>> basis(weights=[4, 3, 2, 5], space="inconsistent").elements.shape
     (3, 4, 4)
     """
-    options = BasisOptions(
-        space=space,
-        form=form,
-        representation=representation,
-        offset=offset,
-        limit=_WHOLE_BASIS if limit is None else limit,
-    )
 
     def plan(*arguments: Any) -> Task[Any]:
-        task, most = plan_basis(*arguments), limits().max_reply_numbers
+        task, most = _ROUTES["basis"].plan(*arguments), limits().max_reply_numbers
         if limit is None and task.numbers > most:
             what = f"The whole basis holds {task.numbers:,} numbers"
             raise too_large(what, most, "max_reply_numbers", "Take a part, with `limit`.")
         return task
 
-    body = {"n": n, "weights": weights, "confidence": confidence}
-    return Basis(**_answer(plan, BasisBody, body, options))
+    fields = {"n": n, "weights": weights, "confidence": confidence}
+    options["limit"] = _WHOLE_BASIS if limit is None else limit
+    return Basis(**answer(replace(_ROUTES["basis"], plan=plan), None, fields, options))
 
 
-def _answer(
-    plan: Callable[[Any, Any, Service], Task[Any]],
-    model: type[MatrixBody | BasisBody],
-    fields: dict[str, Any],
-    options: Any,
+def _of_one(
+    route: str,
+    data: Any,
+    weights: Any,
+    labels: Any,
+    confidence: Any,
+    covariance: Any,
+    options: dict[str, Any],
 ) -> dict[str, Any]:
-    # With no `weights_id` the store is never opened, and a library should keep no cache.
-    service = Service(Registry(WeightsStore(Path(), 0), 0), limits(), Report())
-    body = model.model_validate(fields, context=DEFERRED)
-    with raising_validation_errors(model.__name__):
-        checked = body.checked(options, Context(service.limits, service.report))
-        reply = plan(checked, options, service).run()
-        require_finite(reply)
-    return {**reply, "warnings": service.report.warnings}
+    fields = {
+        "weights": weights,
+        "labels": labels,
+        "confidence": confidence,
+        "covariance": covariance,
+    }
+    has_roles = options.get("role") or options.get("layout") == "pairs"
+    if is_path(data) or (_is_frame(data) and (has_roles or _is_long_table(data))):
+        return answer(_ROUTES[route], data, fields, options)
+    return answer(_ROUTES[route], None, _as_field(data, "matrix") | fields, options)
+
+
+def _as_field(data: Any, field: str) -> dict[str, Any]:
+    """Return a list of pairs as the field `comparisons`, and anything else as `field`.
+
+    A pair is a dict, or a row such as ("Tea", "Coffee", 3). No matrix starts with two words.
+    """
+    first = data[0] if isinstance(data, list | tuple) and data else None
+    if isinstance(first, Mapping):
+        return {"comparisons": data}
+    if isinstance(first, list | tuple) and len(first) in {3, 4} and all(map(_is_word, first[:2])):
+        rows = (dict(zip(FIELDS, row, strict=False)) if len(row) < 5 else row for row in data)
+        return {"comparisons": list(rows)}
+    return {field: data}
+
+
+def _is_frame(data: Any) -> bool:
+    return hasattr(data, "columns") and (hasattr(data, "to_csv") or hasattr(data, "write_csv"))
+
+
+def _is_long_table(frame: Any) -> bool:
+    """Tell a frame of pairs from a matrix: it has a, b and value, or a whole column of words."""
+    columns = np.asarray(frame.head(_SAMPLE_ROWS).to_numpy(), object).T
+    has_words = any(all(map(_is_word, column)) for column in columns if len(column))
+    return has_words or set(REQUIRED) <= set(frame.columns)
+
+
+def _is_word(cell: object) -> bool:
+    return isinstance(cell, str) and read_cell(cell, POINT_ASSUMED)[0] is Kind.TEXT

@@ -37,6 +37,7 @@ WarningCode = Literal[
     "additive_ratio",
     "repair_reverses",
     "repair_changes_leader",
+    "failed_problems",
 ]
 
 

@@ -1,10 +1,11 @@
 """What the functions of `app.method` return. The fields are those of the routes' replies."""
 
 from dataclasses import dataclass
+from types import SimpleNamespace
 
 from app.core.arrays import Floats, Indices
 from app.report import WarningCode
-from app.schemas.replies import Discounted
+from app.schemas.replies import Discounted, Reading
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -21,6 +22,8 @@ class Priorities:
     """What was assumed or adjusted, by its code."""
     discounted: list[Discounted] | None = None
     """With `method="robust"`: the judgements that the others contradict."""
+    reading: Reading | None = None
+    """For a table: how it was read."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -60,3 +63,9 @@ class Basis:
     warnings: dict[WarningCode, str]
     cycles: Indices | None = None
     """For the plain inconsistent basis: the items [1, i, j] of each element, from 1."""
+    edges: Indices | None = None
+    """With `edges=True`: the pair [i, j] of each coordinate of a vector."""
+
+
+class Reply(SimpleNamespace):
+    """A route's reply, with an attribute for each of its fields. `vars(reply)` is a dict."""

@@ -77,6 +77,7 @@ class Settings(BaseModel):
     max_comparisons: PositiveInt = 10_000_000
     max_covariance_comparisons: PositiveInt = 5_000
     max_judges: PositiveInt = 100_000
+    max_problems: PositiveInt = 1_000_000
     max_binary_bytes: Bytes = 1 << 30
     max_text_bytes: Bytes = 256 << 20
     max_workbook_bytes: Bytes = 256 << 20

@@ -12,14 +12,14 @@ from starlette.concurrency import run_in_threadpool
 from starlette.responses import HTMLResponse
 from starlette.staticfiles import StaticFiles
 
-from app.api.handling.operations import OPERATIONS, REGISTER_WEIGHTS
-from app.api.handling.pipeline import Operation, Pipeline
+from app.api.handling.pipeline import Pipeline
 from app.api.serving.assets import REVALIDATE
 from app.api.serving.metrics import Metrics
 from app.api.specification import openapi
 from app.errors import RefusalError
 from app.formats.encode import to_json
 from app.formats.upload import JSON
+from app.operations import OPERATIONS, REGISTER_WEIGHTS, Operation
 from app.schemas.options import Options, PageOptions
 from app.schemas.replies import Health, WeightsPage, WeightsRecord
 from app.service.registry import Registry

@@ -15,11 +15,15 @@ def softmax(scores: Floats) -> Floats:
 
 
 def ranks(scores: Floats) -> Indices:
-    """Rank from 1, the largest first. Scores within 1e-9 share a rank, as in 1, 2, 2, 4."""
-    order = (-scores).argsort()
-    ordered = scores[order]
-    places = np.arange(1, len(scores) + 1)
-    places[1:] *= ordered[1:] < ordered[:-1] - TIE
+    """Rank one vector or each row from 1, the largest first.
+
+    Scores within 1e-9 share a rank, as in 1, 2, 2, 4.
+    """
+    n, order = scores.shape[-1], (-scores).argsort(axis=-1)
+    if scores.ndim > 1:
+        order += np.arange(0, scores.size, n)[:, None]
+    ordered, places = scores.take(order), np.ones(scores.shape, np.intp)
+    places[..., 1:] = np.arange(2, n + 1) * (ordered[..., 1:] < ordered[..., :-1] - TIE)
     result = np.empty_like(places)
-    result[order] = np.maximum.accumulate(places)
+    result.put(order, np.maximum.accumulate(places, axis=-1))
     return result

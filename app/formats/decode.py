@@ -58,20 +58,27 @@ class Decoder:
         return read_json(_as_unicode(self._only_file()), cells.POINT_ASSUMED, self.limits)
 
     def judgements(self, options: MatrixOptions) -> Any:
-        if "matrix" not in self.files:
+        return self._with_files_beside("matrix", options, TableReader.judgements)
+
+    def problems(self, options: MatrixOptions) -> Any:
+        return self._with_files_beside("matrices", options, TableReader.problems)
+
+    def _with_files_beside(
+        self, field: str, options: MatrixOptions, read: Callable[[TableReader, MatrixOptions], Any]
+    ) -> Any:
+        if not (file := self.files.get(field) or self.files.get("matrix")):
             raise RefusalError(
-                "invalid_request", "The form has no file `matrix`. Add it: -F matrix=@file."
+                "invalid_request", f"The form has no file `{field}`. Add it: -F {field}=@file."
             )
-        file = self.files["matrix"]
         if not file.format.has_cells:
-            document = _as_field(self._array(file, "matrix", options), "matrix")
+            document = _as_field(self._array(file, field, options), field)
         else:
-            document = self._table(file, options, None, lambda table: table.judgements(options))
+            document = self._table(file, options, None, lambda table: read(table, options))
         for name in "weights", "confidence", "covariance":
             if name in self.files and isinstance(document, dict):
                 if name in document:
                     raise RefusalError("invalid_request", f"`{name}` is given twice. Send it once.")
-                document[name] = self._beside(name, options)
+                document[name] = self.beside(name, options)
         return document
 
     def judges(self, options: GroupOptions) -> Any:
@@ -129,7 +136,7 @@ class Decoder:
             raise RefusalError("invalid_request", "Send exactly one file in the form.")
         return next(iter(self.files.values()))
 
-    def _beside(self, name: str, options: FileOptions) -> Any:
+    def beside(self, name: str, options: FileOptions) -> Any:
         """Read W or the confidences. `sheet` and `range` speak of the matrix alone."""
         file, own = (
             self.files[name],

@@ -3,18 +3,22 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
 import orjson
 
 from app.core.arrays import row_blocks
+from app.document import TextColumn
 from app.formats.npz_writer import archive_chunks
 from app.schemas.options import RANKING_COLUMNS
 
 Reply = Mapping[str, Any]
 Chunks = Iterator[bytes | memoryview]
+Encoder = Callable[..., Iterator[bytes]]
+"""Writes a reply as CSV. If its route has the option `columns`, it takes those too."""
 
 _FIELDS = {"priority": "priorities", "chance_best": "chance_best"}
 _CHUNK_NUMBERS = 1 << 13
@@ -28,11 +32,13 @@ _NUL_WARNING = {
 
 
 def _fallback(value: object) -> object:
-    """Handle what orjson does not: masked entries, which become null, and strided arrays."""
+    """Handle what orjson does not: masked entries, which become null, strided arrays and texts."""
     if isinstance(value, np.ma.MaskedArray):
         return np.ascontiguousarray(value.filled(np.nan))
     if isinstance(value, np.ndarray):
         return np.ascontiguousarray(value)
+    if isinstance(value, TextColumn):
+        return value[:]
     raise TypeError
 
 
@@ -50,9 +56,12 @@ def json_chunks(reply: Reply) -> Chunks:
 
 
 def _json_value(value: Any) -> Chunks:
+    if isinstance(value, dict) and value:
+        yield from json_chunks(value)
+        return
     if isinstance(value, np.ndarray) and value.size > _CHUNK_NUMBERS:
         width = value.size // len(value)
-    elif isinstance(value, list) and len(value) > _CHUNK_RECORDS:
+    elif isinstance(value, list | TextColumn) and len(value) > _CHUNK_RECORDS:
         width = _CHUNK_NUMBERS // _CHUNK_RECORDS
     else:
         yield to_json(value)
@@ -88,6 +97,8 @@ def _npz_arrays(reply: Reply) -> Iterator[tuple[str, Any]]:
 def _ends_in_nul(value: object) -> bool:
     if isinstance(value, str):
         return value.endswith("\0")
+    if isinstance(value, TextColumn):
+        return _ends_in_nul(list(filter(None, value.texts)))
     if not (isinstance(value, list) and value and isinstance(value[0], str | list)):
         return False
     if isinstance(value[0], str):
@@ -98,7 +109,9 @@ def _ends_in_nul(value: object) -> bool:
     return any(map(_ends_in_nul, value))
 
 
-def _lengths(texts: str | list[Any]) -> int | list[Any]:
+def _lengths(texts: Any) -> Any:
+    if isinstance(texts, TextColumn):
+        return np.array([len(text or "") for text in texts.texts])[texts.codes]
     return len(texts) if isinstance(texts, str) else list(map(_lengths, texts))
 
 
@@ -115,16 +128,29 @@ def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
 
 
 def ranking_csv(reply: Reply, columns: Sequence[str] = RANKING_COLUMNS) -> Iterator[bytes]:
-    def cells(name: str, rows: slice) -> Iterable[object]:
-        if name == "label":
-            return map(_as_text, reply["labels"][rows])
-        values = reply[_FIELDS.get(name, name + "s")]
-        return [""] * len(reply["labels"][rows]) if values is None else values[rows].tolist()
+    return _table_csv({name: reply[_FIELDS.get(name, name + "s")] for name in columns})
 
-    yield ",".join(columns).encode() + b"\r\n"
-    for rows in row_blocks(len(reply["labels"]), 8, _CHUNK_NUMBERS):
-        text = io.StringIO()
-        csv.writer(text).writerows(zip(*(cells(name, rows) for name in columns), strict=True))
+
+def items_csv(reply: Reply, columns: Sequence[str] = ()) -> Iterator[bytes]:
+    return _table_csv({name: reply["items"][name] for name in columns or reply["items"]})
+
+
+def _table_csv(table: Mapping[str, Any]) -> Iterator[bytes]:
+    """Write columns of texts or of numbers. A null, or a whole column of them, is left empty."""
+
+    def cells(column: Any, rows: slice) -> Iterable[object]:
+        if column is None:
+            return [""] * len(table["label"][rows])
+        if not isinstance(column, np.ndarray):
+            return map(as_text, column[rows])
+        return np.ma.masked_invalid(column[rows]).tolist()  # type: ignore[no-any-return]
+
+    yield ",".join(table).encode() + b"\r\n"
+    for rows in row_blocks(len(table["label"]), 8, _CHUNK_NUMBERS):
+        text, as_text = io.StringIO(), cache(_as_text)
+        csv.writer(text).writerows(
+            zip(*(cells(each, rows) for each in table.values()), strict=True)
+        )
         yield text.getvalue().encode()
 
 

@@ -17,7 +17,7 @@ from app.formats import npy
 from app.formats.memory_file import MemoryFile
 from app.schemas.arrays import Word, place_at
 from app.schemas.limits import require_list_size
-from app.schemas.records import FIELDS, REQUIRED, item_numbers
+from app.schemas.records import FIELDS, REQUIRED, item_numbers, numbered_names
 from app.schemas.validate import ARRAY_FIELDS
 from app.settings import Settings
 
@@ -97,7 +97,7 @@ def read_npz(data: memoryview, field: str, limits: Settings) -> Document | Numbe
         )
     document: Document = {}
     if arrays.keys() >= set(REQUIRED):
-        columns = {name: arrays.pop(name) for name in FIELDS if name in arrays}
+        columns = {name: arrays.pop(name) for name in (*FIELDS, "problem") if name in arrays}
         document["comparisons"] = _pairs(columns, limits)
     for name, array in arrays.items():
         if name in _NUMERIC:
@@ -144,7 +144,11 @@ def _pairs(columns: dict[str, np.ndarray], limits: Settings) -> Pairs:
 
     labels, first, second = item_numbers(a, b, locate_item)
     require_list_size(len(labels), 0, limits)
-    figures = {name: _numbers(name, columns[name]) for name in columns.keys() - {"a", "b"}}
+    figures = {name: _numbers(name, columns[name]) for name in columns.keys() & FIELDS[2:]}
     value, confidence, sigma = map(figures.get, FIELDS[2:])
     assert value
-    return Pairs(labels, first, second, value, confidence, locate_item, sigma)
+    problems = None
+    if "problem" in columns:
+        names = _plain("problem", columns["problem"], limits)
+        problems = numbered_names(names, lambda at: place_at(("problem", at)))
+    return Pairs(labels, first, second, value, confidence, locate_item, sigma, problems)

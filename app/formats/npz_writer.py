@@ -16,9 +16,11 @@ from typing import Any
 import numpy as np
 from numpy.lib import format as npy_format
 
-from app.core.arrays import row_blocks
+from app.core.arrays import Indices, row_blocks
+from app.document import TextColumn
 
 _CHUNK_BYTES = 1 << 20
+_TEXTS_BYTES = 1 << 24
 _BLOCKS_BETWEEN_PAUSES = 8
 
 # Some readers take the 32-bit fields as signed, so zip64 starts at 2 GiB, as in `zipfile`.
@@ -53,7 +55,14 @@ class _NpyFile:
     """A value as a .npy file, which can be walked more than once."""
 
     def __init__(self, value: Any) -> None:
-        if isinstance(value, list) and value and isinstance(value[0], str):
+        self._codes: Indices | None = None
+        if isinstance(value, TextColumn):
+            self._codes, shape = value.codes, value.codes.shape
+            value = np.array([text or "" for text in value.texts], object)
+            dtype = np.dtype(f"<U{max(1, *map(len, value))}")
+            if dtype.itemsize * len(value) <= _TEXTS_BYTES:
+                value = value.astype(dtype)
+        elif isinstance(value, list) and value and isinstance(value[0], str):
             # One long label widens them all, so labels are converted a block at a time.
             dtype, shape = np.dtype(f"<U{max(1, *map(len, value))}"), (len(value),)
         else:
@@ -73,9 +82,10 @@ class _NpyFile:
         yield self._header
         if not self._data_size:
             return
-        row_bytes = self._data_size // len(self._rows)
-        for rows in row_blocks(len(self._rows), row_bytes, _CHUNK_BYTES):
-            yield np.ascontiguousarray(self._rows[rows], self._dtype).data
+        count = len(self._rows if self._codes is None else self._codes)
+        for rows in row_blocks(count, self._data_size // count, _CHUNK_BYTES):
+            part = self._rows[rows] if self._codes is None else self._rows.take(self._codes[rows])
+            yield np.ascontiguousarray(part, self._dtype).data
 
 
 def _checksum(content: _NpyFile) -> Generator[bytes, None, int]:

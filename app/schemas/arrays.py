@@ -17,7 +17,7 @@ from app.core.arrays import Floats
 from app.core.interrupt import checkpoint
 from app.document import Index, Numbers
 from app.errors import Place, RefusalError, pointer_to, refuse
-from app.schemas.limits import require_list_size
+from app.schemas.limits import STACK_ADVICE, require_list_size
 from app.settings import Settings
 
 Path = tuple[str | int, ...]
@@ -111,6 +111,9 @@ def numbers_of(
         entries.extend([*head, *islice(elements, limits.max_list_items)])
         require_list_size(len(entries), 0, limits)
         return entries.numbers((len(entries),), locate)
+    if path == ("matrix",) and head[0] and all(isinstance(entry, list) for entry in head[0]):
+        detail = f"{place_at(path)} holds matrices in place of rows. {STACK_ADVICE}"
+        raise refuse("not_square", place_at(path), detail)
     lengths: list[int | None] = []
     for at, row in enumerate(chain(head, elements)):
         checkpoint()

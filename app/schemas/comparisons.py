@@ -10,6 +10,7 @@ from app.document import Pairs
 from app.errors import RefusalError, nearest, quote, refuse
 from app.report import Report
 from app.schemas.entries import require_entries
+from app.schemas.mirrors import stand_both_ways
 from app.schemas.options import ScaleOptions
 from app.schemas.reciprocity import warn_zeros
 from app.schemas.scales import negative_rule, unsign
@@ -43,12 +44,14 @@ class _Observations:
 
 
 def read_comparisons(
-    pairs: Pairs, n: int, options: ScaleOptions, report: Report
+    pairs: Pairs, n: int, options: ScaleOptions, report: Report, judges: int = 1
 ) -> SparseJudgements:
-    """Return distinct pairs: repeats are averaged by confidence, and their confidences add."""
-    if options.reciprocity == "any":
-        detail = "reciprocity=any needs a complete matrix; in a list, b against a is a repeat."
-        raise RefusalError("invalid_request", f"{detail} Send a matrix, or remove the option.")
+    """Return distinct pairs: repeats are averaged by confidence, and their confidences add.
+
+    A list that only writes out both triangles of a matrix has no repeats. With several `judges`,
+    each has a run of the n items, and that is decided for each.
+    """
+    require_list_options(options)
     additive = options.scale == "additive"
     has_sigmas, pairs, rows = pairs.sigma is not None, with_confidences(pairs), None
     seen = _observations(pairs, options, report)
@@ -58,8 +61,21 @@ def read_comparisons(
     if not is_new.all():
         rows, (first, second) = Rows(first, second, logs, confidence), np.divmod(keys[is_new], n)
         logs, confidence = _merged(seen, order, is_new, pairs, report)
+        is_turned = (pairs.first > pairs.second)[seen.line[order]]
+        pair, judge = np.cumsum(is_new) - 1, first // (n // judges)
+        is_mirror = stand_both_ways(pair, is_turned, seen.logs[order], len(logs), additive)
+        is_mirror &= ~np.isin(judge, judge[~is_mirror])
+        confidence[is_mirror] /= 2
+        if (is_mirror | (np.bincount(pair) == 1)).all():
+            rows, confidence = None, None if seen.confidence is None else confidence
     magnitude = peak(logs) if additive else 1.0
     return SparseJudgements(n, first, second, logs, confidence, magnitude, rows, has_sigmas)
+
+
+def require_list_options(options: ScaleOptions) -> None:
+    if options.reciprocity == "any":
+        detail = "reciprocity=any needs a complete matrix; in a list, b against a is a repeat."
+        raise RefusalError("invalid_request", f"{detail} Send a matrix, or remove the option.")
 
 
 def with_confidences(pairs: Pairs) -> Pairs:

@@ -9,7 +9,7 @@ import numpy as np
 from app.core.arrays import Mask
 from app.document import Index, Numbers
 from app.errors import MOST_FAULTS, Fault, refuse, refuse_all
-from app.schemas.limits import require_dense_size
+from app.schemas.limits import STACK_ADVICE, require_dense_size
 from app.schemas.options import Scale
 from app.settings import Settings
 
@@ -20,6 +20,7 @@ def require_square(numbers: Numbers, what: str, limits: Settings) -> int:
     if len(shape) != 2 or shape[0] != shape[1]:
         found = "is empty" if 0 in shape else f"has the shape {'×'.join(map(str, shape))}"
         detail = f"{what} {found}. Send n rows of n entries each, with n at least 1."
+        detail += f" {STACK_ADVICE}" * (len(shape) == 3)
         raise refuse("not_square", numbers.locate(()), detail)
     require_dense_size(shape[0], limits)
     return int(shape[0])

@@ -98,6 +98,13 @@ COMPARISON_SCHEMA: dict[str, Any] = {
     "required": list(records.REQUIRED),
     "additionalProperties": False,
 }
+BATCH_COMPARISON_SCHEMA: dict[str, Any] = COMPARISON_SCHEMA | {
+    "title": "BatchComparison",
+    "properties": {
+        "problem": {**_LABEL, "description": "Its problem's name. `split=true` needs none."},
+        **COMPARISON_SCHEMA["properties"],
+    },
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,11 +126,18 @@ class ArrayField:
             return python.to_numbers(value, (info.field_name or "matrix",), self.is_square)
 
 
-def _pairs(value: object, info: ValidationInfo) -> Pairs:
+def _pairs_of_batch(value: object, info: ValidationInfo) -> Pairs:
     if info.context is DEFERRED and isinstance(value, Pairs):
         return value
     with raising_validation_errors("Pairs", depth=1):
         return python.to_pairs(value, (info.field_name or "comparisons",))
+
+
+def _pairs(value: object, info: ValidationInfo) -> Pairs:
+    pairs = _pairs_of_batch(value, info)
+    if pairs.problems is not None:
+        raise ValueError("only /v1/batch takes the field `problem`. Send it there, or remove that")
+    return pairs
 
 
 Vector = Annotated[Numbers, ArrayField(is_square=False), WithJsonSchema(_VECTOR)]
@@ -139,6 +153,15 @@ Comparisons = Annotated[
     PlainValidator(_pairs),
     PlainSerializer(python.as_records),
     WithJsonSchema({"type": "array", "items": COMPARISON_SCHEMA}),
+]
+BatchComparisons = Annotated[
+    Pairs,
+    PlainValidator(_pairs_of_batch),
+    PlainSerializer(python.as_records),
+    WithJsonSchema({"type": "array", "items": BATCH_COMPARISON_SCHEMA}),
+]
+Matrices = Annotated[
+    Numbers, ArrayField(is_square=True), WithJsonSchema({**_VECTOR, "items": _MATRIX})
 ]
 
 _Text = Annotated[str, Field(max_length=LONGEST_LABEL)]

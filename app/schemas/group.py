@@ -195,4 +195,5 @@ def _read_lists(
         values=_owned(pairs.values, table, judge_of),
         confidence=pairs.confidence and _owned(pairs.confidence, table, judge_of),
     )
-    return read_comparisons(everyone, len(table.names) * n, options, context.report)
+    judges = len(table.names)
+    return read_comparisons(everyone, judges * n, options, context.report, judges)

@@ -7,6 +7,10 @@ SEND_A_LIST = (
     "/v1/priorities and /v1/diagnosis take far more as a list of comparisons, with no W or a "
     "diagonal one."
 )
+STACK_ADVICE = (
+    "For a stack of matrices, /v1/batch ranks each by itself, and /v1/group combines them "
+    "as judges."
+)
 
 
 def require_dense_size(n: int, limits: Settings, cure: str = SEND_A_LIST) -> None:
@@ -28,6 +32,12 @@ def require_judges(count: int, limits: Settings) -> None:
     if count > limits.max_judges:
         what, cure = f"There are {count:,} judges", "Split the panel."
         raise too_large(what, limits.max_judges, "max_judges", cure)
+
+
+def require_problems(count: int, limits: Settings) -> None:
+    if count > limits.max_problems:
+        what, cure = "The batch has too many problems", "Send them in several requests."
+        raise too_large(what, limits.max_problems, "max_problems", cure)
 
 
 def require_nodes(count: int, limits: Settings) -> None:

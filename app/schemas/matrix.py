@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from app.core.arrays import Floats
 from app.core.errors import NotPositiveDefiniteError
-from app.core.judgements import DenseJudgements, Judgements, Rows, pair_count
-from app.core.paper.weights import require_positive_definite, symmetrized
+from app.core.judgements import DenseJudgements, Judgements, Rows, SparseJudgements, pair_count
+from app.core.paper.weights import Weights, require_positive_definite, symmetrized
 from app.document import Numbers, Pairs
 from app.errors import Place, RefusalError, refuse
 from app.schemas import fields
@@ -17,6 +18,7 @@ from app.schemas.comparisons import read_comparisons, relabelled, rows_as_listed
 from app.schemas.entries import require_square
 from app.schemas.fields import Body, Context
 from app.schemas.items import Items, check_labels
+from app.schemas.limits import STACK_ADVICE
 from app.schemas.options import (
     UNWEIGHTED_METHODS,
     MatrixOptions,
@@ -28,8 +30,8 @@ from app.schemas.reciprocity import read_matrix
 from app.schemas.symmetric import SentWeights, read_confidence, read_covariance, read_weights
 from app.schemas.types import ReciprocalMatrix, WeightMatrix
 
-WeightsSource = SentWeights | str | None
-"""W as sent, the id of a registered one, or none."""
+WeightsSource = SentWeights | str | Weights | None
+"""W as sent, the id of a registered one, one that is prepared already, or none."""
 
 
 @dataclass(slots=True)
@@ -38,6 +40,13 @@ class Problem:
     judgements: Judgements
     weights: WeightsSource = None
     covariance: "Covariance | None" = None
+
+    @property
+    def is_plain_list(self) -> bool:
+        """Whether it is a list with no W or covariance, as /v1/batch takes one."""
+        return isinstance(self.judgements, SparseJudgements) and not (
+            self.weights or self.covariance
+        )
 
 
 @dataclass(slots=True)
@@ -106,6 +115,7 @@ class MatrixBody(Judged):
         "in their order. For ratios, that of their logarithms.",
     )
 
+    misplaced: ClassVar[dict[str, str]] = {"matrices": STACK_ADVICE}
     options_model = MatrixOptions
 
     def verify(self, options: MatrixOptions, context: Context) -> None:

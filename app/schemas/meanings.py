@@ -27,6 +27,7 @@ Role = Literal[
     "judge",
     "importance",
     "criterion",
+    "problem",
     "note",
 ]
 ROLES: tuple[Role, ...] = get_args(Role)

@@ -16,8 +16,7 @@ _ROUNDED_SUM = 0.02
 def require_ratios(numbers: Numbers, report: Report) -> None:
     """Check a matrix, or each of a stack, whose diagonal is still as it was sent."""
     values, n = numbers.values, numbers.values.shape[-1]
-    # Neither kind has an entry above 1, and nearly every real matrix shows one on its first item.
-    suspect = ~((values[..., 0, :] > 1) | (values[..., :, 0] > 1)).any(axis=-1)
+    suspect = _lack_large_entries(values)
     if n < 2 or not suspect.any():
         return
     layers = np.flatnonzero(suspect)
@@ -52,6 +51,19 @@ def require_ratios(numbers: Numbers, report: Report) -> None:
             "may be wins.",
             "If they are wins, write in place of each 1 by how much.",
         )
+
+
+def may_hold_no_ratios(stack: Floats) -> Mask:
+    """Mark the matrices that `require_ratios` may refuse, or warn of."""
+    marks = _lack_large_entries(stack)
+    if marks.any():
+        marks[marks] = _hold_priorities(stack[marks]) | _hold_wins(stack[marks])[0]
+    return marks
+
+
+def _lack_large_entries(values: Floats) -> Mask:
+    """Neither kind has an entry above 1, and nearly every real matrix has one on its first item."""
+    return np.asarray(~((values[..., 0, :] > 1) | (values[..., :, 0] > 1)).any(axis=-1))
 
 
 def _hold_priorities(stack: Floats) -> Mask:

@@ -70,11 +70,8 @@ class Texts:
             return by_dict(self._few)
         self._pack()
         words = self._stacked()
-        first = _first_equal_rows(words)
-        distinct = np.flatnonzero(first == np.arange(len(first), dtype=first.dtype))
-        numbers = np.empty(len(first), np.intp)
-        numbers[distinct] = np.arange(len(distinct))
-        return self._decoded(words.take(distinct, axis=0)), numbers.take(first)
+        distinct, numbers = _numbered_rows(words)
+        return self._decoded(words.take(distinct, axis=0)), numbers
 
     def _stacked(self) -> np.ndarray:
         blocks, self._blocks = self._blocks, []
@@ -100,6 +97,19 @@ class Texts:
 
 def _encoded(text: str) -> bytes:
     return text.encode(errors="surrogatepass")
+
+
+def numbered_keys(keys: Indices) -> tuple[Indices, Indices]:
+    """Number whole numbers of 0 or more. Return where each first stands, and each one's number."""
+    return _numbered_rows(keys.view(np.uint64)[:, None])
+
+
+def _numbered_rows(words: np.ndarray) -> tuple[Indices, Indices]:
+    first = _first_equal_rows(words)
+    distinct = np.flatnonzero(first == np.arange(len(first), dtype=first.dtype))
+    numbers = np.empty(len(first), np.intp)
+    numbers[distinct] = np.arange(len(distinct))
+    return distinct, numbers.take(first)
 
 
 def _first_equal_rows(words: np.ndarray) -> np.ndarray:

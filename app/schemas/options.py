@@ -3,7 +3,7 @@
 import codecs
 from typing import Annotated, ClassVar, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
 from app.core.diagnosis.indices import RandomIndexTable
 from app.schemas.meanings import ROLES, Answers, PairHeadings, Roles, Texts
@@ -18,6 +18,7 @@ Shrinkage = Annotated[float, Field(ge=0, le=1)]
 UNWEIGHTED_METHODS = frozenset({"eigenvector", "column_mean"})
 """The methods for which every pair counts alike, so that they take no W or confidence."""
 RANKING_COLUMNS = ("label", "priority", "rank")
+BATCH_FIGURES = ("norms", "consistency_ratio", "standard_errors", "factorization")
 
 _RECIPROCITY = (
     "`rounded` accepts 0.33 for 1/3 with a warning, and `strict` does not. "
@@ -96,6 +97,7 @@ class MatrixOptions(LayoutOptions, WeightedOptions):
 
 
 class ColumnOptions(Options):
+    usual: ClassVar[tuple[str, ...]] = RANKING_COLUMNS
     offered: ClassVar[tuple[str, ...]] = ("score",)
 
     columns: str | None = Field(
@@ -111,9 +113,9 @@ class ColumnOptions(Options):
             name.strip().removesuffix("s").replace("prioritie", "priority")
             for name in (columns or "").split(",")
         ]
-        if not set(names) <= {*RANKING_COLUMNS, *cls.offered}:
+        if not set(names) <= {*cls.usual, *cls.offered}:
             raise ValueError(f"this route offers {', '.join(cls.offered)}. Put commas between")
-        return ",".join(dict.fromkeys(names if "label" in names else [*RANKING_COLUMNS, *names]))
+        return ",".join(dict.fromkeys(names if "label" in names else [*cls.usual, *names]))
 
 
 class PanelOptions(Options):
@@ -132,13 +134,16 @@ class MethodOptions(Options):
     )
 
 
-class VerdictOptions(ScaleOptions):
-    reciprocity: Reciprocity = Field("rounded", description=_RECIPROCITY)
+class RandomIndexOptions(Options):
     random_index: RandomIndexTable | Annotated[float, Field(ge=1e-6, le=1e6)] = Field(
         "saaty",
         description="The RI of the consistency ratio: `saaty`, `saaty1980`, `donegan_dodd`, "
         "`alonso_lamata`, or a number.",
     )
+
+
+class VerdictOptions(RandomIndexOptions, ScaleOptions):
+    reciprocity: Reciprocity = Field("rounded", description=_RECIPROCITY)
     threshold: float = Field(0.1, ge=0, description="The largest acceptable consistency ratio.")
 
 
@@ -160,6 +165,42 @@ class DiagnosisOptions(ColumnOptions, VerdictOptions, MatrixOptions):
 
 class GroupOptions(ColumnOptions, PanelOptions, VerdictOptions, MatrixOptions, MethodOptions):
     offered = ("score", "standard_error", "chance_best")
+
+
+def _with_commas(names: object) -> object:
+    """Let Python callers give a list."""
+    return ",".join(map(str, names)) if isinstance(names, list | tuple | set) else names
+
+
+class BatchOptions(ColumnOptions, RandomIndexOptions, MatrixOptions):
+    usual = ("problem", "label", "priority", "score", "rank")
+    offered = ("score", "standard_error")
+
+    include: Annotated[str | None, BeforeValidator(_with_commas)] = Field(
+        None,
+        description="Figures to add, with commas between: `norms`, `consistency_ratio`, "
+        "`standard_errors`, and for a stack `factorization`.",
+    )
+    split: bool = Field(
+        False, description="Make each connected group of a list's items a problem of its own."
+    )
+
+    @field_validator("include")
+    @classmethod
+    def _figures(cls, include: str | None) -> str | None:
+        if not _names_in(include) <= set(BATCH_FIGURES):
+            raise ValueError(f"choose among {', '.join(BATCH_FIGURES)}, with commas between")
+        return include
+
+    @property
+    def figures(self) -> set[str]:
+        """What `include` names, with the standard errors if `columns` needs them."""
+        needed = {"standard_errors"} if "standard_error" in _names_in(self.columns) else set()
+        return _names_in(self.include) | needed
+
+
+def _names_in(text: str | None) -> set[str]:
+    return {name.strip() for name in (text or "").split(",")} - {""}
 
 
 class TreeOptions(LayoutOptions):

@@ -13,6 +13,7 @@ from app.errors import RefusalError, refuse
 from app.schemas import frames
 from app.schemas.arrays import Path, Word, numbers_of, place_at
 from app.schemas.records import PairsBuilder, comparison_of
+from app.schemas.stacks import stack_of
 from app.settings import Settings
 
 _MISTAKEN_FOR_REAL = bool, np.bool_, complex, np.complexfloating
@@ -45,7 +46,14 @@ def to_numbers(value: Any, path: Path, is_square: bool) -> Numbers:
         value = array.tolist()
     if not isinstance(value, list | tuple):
         raise _no_array(path)
+    if path[-1] == "matrices":
+        return stack_of(map(_rows, value), path, POINT_ASSUMED, limits())
     return numbers_of(map(_row_or_entry, value), path, POINT_ASSUMED, limits(), is_square)
+
+
+def _rows(matrix: Any) -> Any:
+    rows = to_list(matrix)
+    return list(map(_row_or_entry, rows)) if isinstance(rows, list) else rows
 
 
 def _row_or_entry(value: Any) -> Any:
@@ -92,4 +100,6 @@ def as_records(pairs: Pairs) -> list[dict[str, Any]]:
     }
     figures = {"value": pairs.values, "confidence": pairs.confidence, "sigma": pairs.sigma}
     columns |= {name: as_lists(numbers) for name, numbers in figures.items() if numbers}
+    if pairs.problems:
+        columns["problem"] = [pairs.problems[0][at] for at in pairs.problems[1].tolist()]
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

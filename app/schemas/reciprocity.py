@@ -13,15 +13,10 @@ from app.errors import MOST_FAULTS, Fault, RefusalError, refuse_all
 from app.report import Report
 from app.schemas import scales
 from app.schemas.entries import entry_fault, first_few, require_entries, show
+from app.schemas.mirrors import RECIPROCAL, agree_as_logs, agree_as_ratios
 from app.schemas.no_ratios import require_ratios
 from app.schemas.options import ScaleOptions
 from app.schemas.tiles import convert_exact_tiles, facing, write_skew
-
-# The slack lets 3 and 0.333333, which miss 1 by exactly the tolerance, pass.
-_RECIPROCAL = 1e-6 * (1 + 1e-6)
-ROUNDED = 0.05 * (1 + 1e-9)
-"""How far a pair's product may miss 1 and still count as rounding."""
-_ROUNDED_LARGE = 0.005
 
 
 def read_matrix(numbers: Numbers, options: ScaleOptions, report: Report) -> DenseJudgements:
@@ -58,7 +53,7 @@ def _settle_diagonal(numbers: Numbers, additive: bool) -> float | None:
     diagonal, unit = np.einsum("...ii->...i", numbers.values), 0.0 if additive else 1.0
     if (diagonal == unit).all():
         return unit
-    sound = np.isnan(diagonal) | (diagonal == 0) | (np.abs(diagonal - unit) <= _RECIPROCAL)
+    sound = np.isnan(diagonal) | (diagonal == 0) | (np.abs(diagonal - unit) <= RECIPROCAL)
     if not sound.all():
         rule = f"An item compared with itself is {unit:g}: write that, or leave it blank."
         if additive and (diagonal == 1).all():
@@ -136,7 +131,7 @@ class _Pass:
                     break
         both = given[0] & given[1]
         if both.any():
-            exact, rounded = (_agree_as_logs if additive else _agree_as_ratios)(upper, lower)
+            exact, rounded = (agree_as_logs if additive else agree_as_ratios)(upper, lower)
             self._judge(both & ~exact, rounded, upper, lower, index)
         for name, side, filled in ("upper", upper, given[0]), ("lower", lower, given[1]):
             if name in self.unfilled and (filled & (side != (0 if additive else 1))).any():
@@ -195,18 +190,3 @@ class _Pass:
                 f" The {blank} triangle looks unfilled: reciprocity={filled} reads the other alone."
             )
         return refusal
-
-
-def _agree_as_ratios(upper: Floats, lower: Floats) -> tuple[Mask, Mask]:
-    """Mark the pairs that are reciprocal, and those that are so but for rounding."""
-    gap = np.abs(upper * lower - 1)
-    straddles = (np.maximum(upper, lower) >= 1) & (np.minimum(upper, lower) <= 1)
-    return gap <= _RECIPROCAL, (gap <= ROUNDED) & straddles
-
-
-def _agree_as_logs(upper: Floats, lower: Floats) -> tuple[Mask, Mask]:
-    """Mark the pairs that are opposite, and those that are so but for rounding."""
-    gap, size = np.abs(upper + lower), np.maximum(np.abs(upper), np.abs(lower))
-    typical = min(1.0, float(size.max(where=np.isfinite(size), initial=0.0)))
-    rounding = np.maximum(ROUNDED * np.minimum(size, 1.0), _ROUNDED_LARGE * size)
-    return gap <= _RECIPROCAL * np.maximum(size, typical), gap <= rounding

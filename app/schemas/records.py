@@ -14,7 +14,7 @@ from app.errors import Place, nearest, quote, refuse
 from app.schemas.arrays import Entries, Path
 from app.schemas.items import as_label
 from app.schemas.limits import require_list_size
-from app.schemas.numbering import Texts
+from app.schemas.numbering import Named, Texts
 from app.settings import Settings
 
 Locate = Callable[[Path], Place]
@@ -29,15 +29,16 @@ class Comparison(Struct, forbid_unknown_fields=True, gc=False):
     value: float | str | None
     confidence: float | str | UnsetType | None = UNSET
     sigma: float | str | UnsetType | None = UNSET
+    problem: str | int | UnsetType = UNSET
 
 
-FIELDS = Comparison.__struct_fields__
+FIELDS = Comparison.__struct_fields__[:-1]
 REQUIRED, OPTIONAL = FIELDS[:3], FIELDS[3:]
 
 
 def names_comparisons(columns: Iterable[object]) -> bool:
     names = list(map(str, columns))
-    return len(set(names)) == len(names) and set(REQUIRED) <= set(names) <= set(FIELDS)
+    return len(set(names)) == len(names) and set(REQUIRED) <= set(names) <= {*FIELDS, "problem"}
 
 
 def comparison_of(fields: object, locate: Locate, at: int) -> Comparison:
@@ -46,14 +47,14 @@ def comparison_of(fields: object, locate: Locate, at: int) -> Comparison:
         place = locate((at,))
         raise refuse("invalid_request", place, f"{place} is not an object such as {_EXAMPLE}.")
     for key in map(str, fields):
-        if key not in FIELDS:
+        if key not in Comparison.__struct_fields__:
             detail = f"{locate((at,))} has the field {quote(key)}. {nearest(key, FIELDS)}"
             raise refuse("invalid_request", locate((at, key)), detail)
     for key in REQUIRED:
         if key not in fields:
             place = locate((at, key))
             raise refuse("invalid_request", place, f"{place} is missing. Write it like {_EXAMPLE}.")
-    ends = {end: as_label(fields[end]) for end in "ab"}
+    ends = {end: as_label(fields[end]) for end in ("a", "b", "problem") if end in fields}
     for end, label in ends.items():
         if not isinstance(label, str):
             place = locate((at, end))
@@ -66,19 +67,24 @@ def item_numbers(
     a: list[object], b: list[object], locate: Callable[[int, int], Place]
 ) -> tuple[list[str], Indices, Indices]:
     """Number the items of two columns in order of first appearance."""
-    ends, texts = chain.from_iterable(zip(a, b, strict=True)), Texts()
-    for start in range(0, 2 * len(a), _BATCH):
+    ends = chain.from_iterable(zip(a, b, strict=True))
+    distinct, items = numbered_names(ends, lambda at: locate(*divmod(at, 2)))
+    return distinct, items[::2], items[1::2]
+
+
+def numbered_names(names: Iterable[object], locate: Callable[[int], Place]) -> Named:
+    names, texts, start = iter(names), Texts(), 0
+    while labels := list(islice(names, _BATCH)):
         checkpoint()
-        labels = list(islice(ends, _BATCH))
         if not set(map(type, labels)) <= {str, int}:
             labels = list(map(as_label, labels))
             if odd := [at for at, label in enumerate(labels, start) if not isinstance(label, str)]:
-                place = locate(*divmod(odd[0], 2))
-                detail = f"{place} is not a string or a whole number. Name an item there."
+                place = locate(odd[0])
+                detail = f"{place} is not a string or a whole number. Write a name there."
                 raise refuse("invalid_request", place, detail)
         texts.extend(list(map(str, labels)))
-    distinct, items = texts.numbered()
-    return distinct, items[::2], items[1::2]
+        start += len(labels)
+    return texts.numbered()
 
 
 class PairsBuilder:
@@ -87,6 +93,7 @@ class PairsBuilder:
     def __init__(self, locate: Locate, notation: Notation, limits: Settings) -> None:
         self._locate, self._notation, self._limits = locate, notation, limits
         self._ends = Texts()
+        self._problems: Texts | None = None
         self._columns = {"value": Entries(notation)}
         self._pending: list[Comparison] = []
 
@@ -108,6 +115,7 @@ class PairsBuilder:
         ends = chain.from_iterable(map(attrgetter("a", "b"), batch))
         self._ends.extend(list(map(str, ends)))  # the number 7 and the text "7" name one item
         self._columns["value"].extend(list(map(attrgetter("value"), batch)))
+        self._add_problems(list(map(attrgetter("problem"), batch)), done)
         for name in OPTIONAL:
             figures = list(map(attrgetter(name), batch))
             if unset := figures.count(UNSET):
@@ -116,6 +124,17 @@ class PairsBuilder:
                 column = self._columns.setdefault(name, Entries(self._notation))
                 column.extend([None] * (done - len(column)) + figures)
         require_list_size(0, len(self), self._limits)
+
+    def _add_problems(self, names: list[object], done: int) -> None:
+        if self._problems is None and names.count(UNSET) == len(names):
+            return
+        if UNSET in names or (done and self._problems is None):
+            at = 0 if done and self._problems is None else done + names.index(UNSET)
+            place = self._locate((at, "problem"))
+            detail = f"{place} is missing. Name a `problem` on every comparison, or on none."
+            raise refuse("invalid_request", place, detail)
+        self._problems = self._problems or Texts()
+        self._problems.extend(list(map(str, names)))
 
     def pairs(self) -> Pairs:
         self._flush()
@@ -132,6 +151,7 @@ class PairsBuilder:
             columns.get("confidence"),
             lambda at, side: locate((at, "ab"[side])),
             columns.get("sigma"),
+            self._problems.numbered() if self._problems else None,
         )
 
     def _numbers(self, name: str, size: int) -> Numbers:

@@ -6,7 +6,7 @@ from pydantic import Field, GetPydanticSchema
 from typing_extensions import TypedDict
 
 from app.core.arrays import Floats, Indices
-from app.document import How
+from app.document import How, TextColumn
 from app.errors import Fault
 from app.schemas.hierarchy import Node
 from app.schemas.symmetric import StoredKind
@@ -320,6 +320,67 @@ class HierarchyReply(Ranking, Chanced):
     nodes: Annotated[list[NodeReply], _about("The figures of each node, the root first.")]
     sensitivity: Annotated[
         list[Sensitivity], _about("How far each top criterion must move to change the leader.")
+    ]
+
+
+Texts = Annotated[TextColumn, _written_as(list[str])]
+OptionalTexts = Annotated[TextColumn, _written_as(list[str | None])]
+OptionalNumbers = Annotated[Floats, _written_as(list[float | None])]
+OptionalStack = Annotated[Floats, _written_as(list[list[list[float | None]]])]
+
+
+class BatchItems(TypedDict):
+    """A table with a row for each item of each problem that has an answer, problem by problem."""
+
+    problem: Annotated[Texts, _about("The name of the item's problem.")]
+    label: Annotated[Texts, _about("The item.")]
+    priority: Annotated[Vector, _about("Its share. Those of one problem sum to 1.")]
+    score: Annotated[
+        Vector, _about("The logarithm of its share, shifted to sum 0 or to put `reference` at 0.")
+    ]
+    rank: Ranks
+    standard_error: NotRequired[
+        Annotated[
+            OptionalNumbers,
+            _about("With `include=standard_errors`: that of its score, as /v1/diagnosis gives it."),
+        ]
+    ]
+
+
+class BatchProblems(TypedDict):
+    """A table with a row for each problem. The figures of one that failed are null."""
+
+    name: Annotated[list[str], _about("As it was sent, or its position in a stack, from 1.")]
+    code: Annotated[OptionalTexts, _about("Why it failed, as an error code; else null.")]
+    detail: Annotated[OptionalTexts, _about("The place, the cause and the cure; else null.")]
+    warnings: Annotated[Texts, _about("The codes of its warnings, with commas between.")]
+    norm_total: NotRequired[Annotated[OptionalNumbers, _about("With `include=norms`: of B.")]]
+    norm_consistent: NotRequired[
+        Annotated[OptionalNumbers, _about("With `include=norms`: of its consistent part B_l.")]
+    ]
+    norm_inconsistent: NotRequired[
+        Annotated[OptionalNumbers, _about("With `include=norms`: of its inconsistent part B_h.")]
+    ]
+    consistency_ratio: NotRequired[
+        Annotated[OptionalNumbers, _about("With `include=consistency_ratio`: Saaty's CI/RI.")]
+    ]
+
+
+class BatchReply(Computed):
+    """Two tables, each an object of equally long columns."""
+
+    items: BatchItems
+    problems: BatchProblems
+    consistent: NotRequired[
+        Annotated[
+            OptionalStack,
+            _about(
+                "With `include=factorization`: each φ(B_l). A failed problem's entries are null."
+            ),
+        ]
+    ]
+    inconsistent: NotRequired[
+        Annotated[OptionalStack, _about("With `include=factorization`: each φ(B_h).")]
     ]
 
 

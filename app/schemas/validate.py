@@ -21,6 +21,7 @@ from app.errors import (
     refuse_all,
 )
 from app.schemas.basis import BasisBody
+from app.schemas.batch.body import BatchBody
 from app.schemas.fields import ArrayField, Body
 from app.schemas.hierarchy import Node
 from app.schemas.judges import Judge
@@ -47,7 +48,7 @@ def _marks(annotation: object) -> Iterator[ArrayField]:
 
 ARRAY_FIELDS: dict[object, bool] = {
     name: mark.is_square
-    for model in (MatrixBody, Node, BasisBody, WeightsBody)
+    for model in (MatrixBody, Node, BasisBody, WeightsBody, BatchBody)
     for name, field in model.model_fields.items()
     for mark in _marks(field.annotation)
 }

@@ -40,7 +40,7 @@ def diagnosis(
     examination = (ListExamination if as_list else _MatrixExamination)(problem, options, service)
 
     def run() -> DiagnosisReply:
-        with explained(problem.items.labels):
+        with explained(problem.items.labels, may_split=problem.is_plain_list):
             reply = examination.examine(weights.load())
         reply["summary"] = summary(reply, options, examination.findings)
         reply["warnings"] = notices(service.report)

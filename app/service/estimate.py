@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import chdtr, chdtrc
 
-from app.core.arrays import Floats
+from app.core.arrays import Floats, Indices, Mask
 from app.core.diagnosis import indices
 from app.core.judgements import DenseJudgements
 from app.core.paper.projection import project
@@ -92,8 +92,8 @@ def check_scatter(reduced: float | None, freedom: int, report: Report) -> bool:
     """Do the same as `check_sigmas`, given the reduced χ² and its degrees of freedom."""
     if reduced is None:
         return False
-    too_small = chdtrc(freedom, reduced * freedom) < _UNLIKELY
-    if too_small or chdtr(freedom, reduced * freedom) < _UNLIKELY / 10:
+    too_small, too_large = belied_sigmas(np.array(reduced), freedom)
+    if too_small or too_large:
         report.warn(
             "sigma_mismatch",
             f"The scatter is {reduced**0.5:.3g} times what the stated uncertainties predict (the "
@@ -101,6 +101,12 @@ def check_scatter(reduced: float | None, freedom: int, report: Report) -> bool:
             f"{'small' if too_small else 'large'}. Check the sigmas and the worst judgements.",
         )
     return bool(too_small)
+
+
+def belied_sigmas(reduced: Floats, freedom: int | Indices) -> tuple[Mask, Mask]:
+    """Mark where the stated sigmas are too small for the scatter, and where they are too large."""
+    squares = reduced * freedom
+    return chdtrc(freedom, squares) < _UNLIKELY, chdtr(freedom, squares) < _UNLIKELY / 10
 
 
 def chanced(draws: Floats | None) -> Chanced:

@@ -40,7 +40,7 @@ from app.service.task import Task, explained, note_error, notices
 
 R = TypeVar("R")
 
-_SMALLEST_NORMAL = float(np.finfo(np.float64).tiny)
+SMALLEST_NORMAL = float(np.finfo(np.float64).tiny)
 _TAME_LOG = 5.0
 _BYTES_PER_ITEM = 256
 _SPARSE_BYTES_PER_ITEM = 1500  # mostly the fill of a sparse factor
@@ -61,7 +61,7 @@ def priorities(
     reference, report = problem.items.position_of(options.reference), service.report
 
     def run() -> PrioritiesReply:
-        with explained(problem.items.labels):
+        with explained(problem.items.labels, may_split=problem.is_plain_list):
             if options.method != "robust":
                 return ranked(
                     problem,
@@ -95,7 +95,7 @@ def approximation(
     reference = problem.items.position_of(options.reference)
 
     def run() -> ApproximationReply:
-        with explained(problem.items.labels):
+        with explained(problem.items.labels, may_split=problem.is_plain_list):
             scores = _scores_by("projection", problem, weights.load(), service.report)
         consistent = on_scale(differences(scores), options.scale)
         return {**ranked(problem, scores, service.report, reference), "consistent": consistent}
@@ -116,7 +116,7 @@ def factorization(
         )
 
     def run() -> FactorizationReply:
-        with explained(problem.items.labels):
+        with explained(problem.items.labels, may_split=problem.is_plain_list):
             split = _split(problem, weights.load(), options.coordinates, service.report)
         scores, whole, residual, norms, coordinates = split
         consistent = differences(scores)
@@ -194,7 +194,7 @@ def _scores_by(method: str, problem: Problem, weights: Weights | None, report: R
 
 def priorities_of(scores: Floats, report: Report) -> Floats:
     shares = softmax(scores)
-    if shares.min() < _SMALLEST_NORMAL and np.isfinite(scores[shares < _SMALLEST_NORMAL]).any():
+    if shares.min() < SMALLEST_NORMAL and np.isfinite(scores[shares < SMALLEST_NORMAL]).any():
         report.warn(
             "underflow",
             "Some priorities are too small for a double, and are 0 or imprecise. The scores and "

@@ -56,6 +56,8 @@ class Registry:
         """Plan to get W in the order of the items."""
         if source is None:
             return WeightsPlan()
+        if isinstance(source, Weights):
+            return WeightsPlan(lambda: source, is_full=not source.is_diagonal)
         if isinstance(source, str):
             return self._plan_registered(source, items, report)
         order = items.order_in(source.labels, source.n, "W", source.locate(()))

@@ -10,6 +10,7 @@ import numpy as np
 
 from app.core.arrays import Indices, peak
 from app.core.errors import DisconnectedError, NotConvergedError
+from app.core.paper.inner_product import NINE_DIGITS
 from app.errors import MOST_FAULTS, RefusalError, listing, quote
 from app.report import Report
 from app.schemas.replies import Notice
@@ -17,7 +18,6 @@ from app.schemas.replies import Notice
 R_co = TypeVar("R_co", covariant=True)
 
 _MOST_RECORDS = 1000
-_NINE_DIGITS = 1e-9
 
 
 @dataclass(slots=True)
@@ -31,6 +31,14 @@ class Task(Generic[R_co]):
     """Whether it may wait or iterate for long, however little memory it takes."""
     advice: str = ""
     """What to do if there is not that much memory, where the general advice would not help."""
+    has_nulls: bool = False
+    """Whether NaN in the reply stands for null. The use case then checks its numbers itself."""
+
+    def finished(self) -> R_co:
+        reply = self.run()
+        if not self.has_nulls:
+            require_finite(reply)
+        return reply
 
 
 def notices(report: Report) -> list[Notice]:
@@ -39,7 +47,7 @@ def notices(report: Report) -> list[Notice]:
 
 def note_error(error: float, report: Report) -> None:
     """Warn when an estimated relative error leaves fewer than nine digits."""
-    if not error <= _NINE_DIGITS:
+    if not error <= NINE_DIGITS:
         digits = max(0, int(-math.log10(error))) if error < 1 else 0
         report.warn(
             "ill_conditioned",
@@ -76,12 +84,15 @@ def _is_finite(value: Any) -> bool:
 
 
 @contextmanager
-def explained(labels: list[str]) -> Iterator[None]:
-    """Turn the core's errors into refusals that speak of the user's items."""
+def explained(labels: list[str], *, may_split: bool = False) -> Iterator[None]:
+    """Turn the core's errors into refusals that speak of the user's items.
+
+    `may_split` says that the judgements are a list which /v1/batch would take as it is.
+    """
     try:
         yield
     except DisconnectedError as error:
-        raise _disconnected(error.group_of_item, labels) from None
+        raise _disconnected(error.group_of_item, labels, may_split) from None
     except NotConvergedError:
         raise RefusalError(
             "not_converged",
@@ -91,7 +102,7 @@ def explained(labels: list[str]) -> Iterator[None]:
         ) from None
 
 
-def _disconnected(group_of_item: Indices, labels: list[str]) -> RefusalError:
+def _disconnected(group_of_item: Indices, labels: list[str], may_split: bool) -> RefusalError:
     sizes = np.bincount(group_of_item)
     members = [
         np.flatnonzero(group_of_item == group) for group in range(min(len(sizes), MOST_FAULTS))
@@ -101,12 +112,15 @@ def _disconnected(group_of_item: Indices, labels: list[str]) -> RefusalError:
         listing(group[:6]) + (f" and {size - 6:,} more" if size > 6 else "")
         for group, size in zip(groups[:8], sizes.tolist(), strict=False)
     ]
+    apart = "send each group on its own"
+    if may_split:
+        apart = "have each group ranked on its own by /v1/batch with split=true"
     more = ", …" if len(sizes) > len(shown) else ""
     return RefusalError(
         "disconnected",
         f"The comparisons split the items into {len(sizes):,} groups with none between them, so "
         f"the groups cannot be ranked against each other: {{{'}, {'.join(shown)}}}"
         f"{more}. Join them, starting with a comparison of "
-        f"{quote(groups[0][0])} and {quote(groups[1][0])}, or send each group on its own.",
+        f"{quote(groups[0][0])} and {quote(groups[1][0])}, or {apart}.",
         groups=groups,
     )

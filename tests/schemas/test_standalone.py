@@ -8,10 +8,10 @@ import pytest
 from pydantic import TypeAdapter, ValidationError
 
 from app import ReciprocalMatrix, WeightMatrix
-from app.api.handling.operations import OPERATIONS, REGISTER_WEIGHTS
 from app.api.specification.examples import JSON_EXAMPLES
 from app.document import Numbers
 from app.errors import Place, pointer_to
+from app.operations import OPERATIONS, REGISTER_WEIGHTS
 from app.schemas.basis import BasisBody
 from app.schemas.group import GroupBody
 from app.schemas.hierarchy import Node

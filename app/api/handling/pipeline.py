@@ -1,7 +1,6 @@
 """The one way that a request takes: bytes, arrays, a schema, a use case, and back."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
@@ -20,20 +19,17 @@ from app.api.serving.unlock import unlock_cached_properties
 from app.core.errors import ChildUnavailableError
 from app.errors import RefusalError
 from app.formats.compressed import Packed
-from app.formats.decode import Decoder
 from app.formats.encode import ranking_csv, to_json
-from app.formats.tables.model.meanings import query_of
 from app.formats.upload import CSV, JSON, NPZ, File, Format, files_of, reading_memory
 from app.machine import cpu_limit
-from app.report import Reading, Report
-from app.schemas.fields import Context
+from app.operations import Operation
+from app.report import Report
 from app.schemas.limits import require_reply_size
-from app.schemas.options import Options
-from app.schemas.validate import validate_body, validate_options
+from app.schemas.validate import validate_options
 from app.service.context import Service
 from app.service.panel_memory import READING_ADVICE
 from app.service.registry import Registry
-from app.service.task import Task, require_finite
+from app.service.task import Task
 from app.settings import Settings
 
 T = TypeVar("T")
@@ -43,49 +39,6 @@ _INLINE_TABLE_BYTES = 2048
 _INLINE_FOOTER_BYTES = 1 << 14
 _INSTANT_BYTES = 1 << 17
 _NUMBERS_PER_RANK = 2
-
-
-@dataclass(frozen=True)
-class Operation:
-    """A route that takes a body."""
-
-    name: str
-    summary: str
-    description: str
-    options: type[Options]
-    decode: Callable[[Decoder, Any], Any]
-    body: Any
-    """A `Body` with a method `checked(options, context)`."""
-    plan: Callable[[Any, Any, Service], Task[Any]]
-    reply: Any
-    files: tuple[str, ...] = ()
-    """The parts of a form; none for a route that takes JSON only."""
-    as_csv: replies.Encoder | None = None
-    takes_judges: bool = False
-    reports_faults: bool = False
-    """Whether the use case validates the body itself, to report each part's fault."""
-
-    @property
-    def media_types(self) -> tuple[str, ...]:
-        return (JSON, NPZ, CSV) if self.as_csv else (JSON, NPZ)
-
-    def task_for(self, files: dict[str, File], options: Any, service: Service) -> Task[Any]:
-        """Decode, validate and plan."""
-        subject = self.decode(Decoder(files, service.limits, service.report), options)
-        if not self.reports_faults:
-            valid = validate_body(self.body, subject, options)
-            subject = valid.checked(options, Context(service.limits, service.report))
-        task = self.plan(subject, options, service)
-        if service.report.reading.sentences:
-            task.run = partial(_with_reading, task.run, service.report.reading)
-        return task
-
-
-def _with_reading(run: Callable[[], dict[str, Any]], reading: Reading) -> dict[str, Any]:
-    reply, description = run(), " ".join(reading.sentences)
-    return reply | {
-        "reading": {"description": description, "query": query_of(reading.all_options())}
-    }
 
 
 class Pipeline:
@@ -124,15 +77,15 @@ class Pipeline:
                 require_reply_size(task.numbers, self._settings)
             await share.resize(task.memory, task.advice)
             heavy = task.slow or task.memory > _INLINE_BYTES
-            reply = await self._step(job, partial(_finished, task), task.memory, heavy)
+            reply = await self._step(job, task.finished, task.memory, heavy)
             if is_ranking:  # it leaves out the rest of the reply, such as a panel's matrix
                 require_reply_size(_NUMBERS_PER_RANK * len(reply["labels"]), self._settings)
             status, headers = 201 if report.created else 200, replies.report_headers(report)
             if replies.is_sent_whole(media_type, task.numbers):
                 return Response(to_json(reply), status, headers, JSON)
             as_csv = operation.as_csv
-            if columns := getattr(options, "columns", None):
-                as_csv = partial(ranking_csv, columns=columns.split(","))
+            if as_csv and (columns := getattr(options, "columns", None)):
+                as_csv = partial(as_csv, columns=columns.split(","))
             content, streaming = replies.chunks(reply, media_type, as_csv), True
             return replies.StreamedReply(
                 content,
@@ -214,9 +167,3 @@ class Pipeline:
         # Overflow is found by looking at the results; NumPy need not also warn of it.
         with np.errstate(all="ignore"):
             return await job.run(work, memory) if heavy else work()
-
-
-def _finished(task: Task[T]) -> T:
-    reply = task.run()
-    require_finite(reply)
-    return reply

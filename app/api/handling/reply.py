@@ -11,11 +11,9 @@ from starlette.types import Receive, Scope, Send
 from app.api.serving.pace import Pace
 from app.errors import RefusalError
 from app.formats import encode
-from app.formats.encode import Chunks, Reply
+from app.formats.encode import Chunks, Encoder, Reply
 from app.formats.upload import CSV, JSON, NPZ
 from app.report import Report
-
-Encoder = Callable[[Reply], Iterator[bytes]]
 
 _WHOLE_NUMBERS = 1 << 15
 _SEND_BYTES = 1 << 17

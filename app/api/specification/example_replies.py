@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 import orjson
 
-from app.api.handling.operations import OPERATIONS, REGISTER_WEIGHTS
-from app.api.handling.pipeline import Operation
 from app.api.handling.problems import problem
 from app.api.specification.examples import JSON_EXAMPLES, REFUSED_EXAMPLES, WEIGHTS_ID
 from app.errors import RefusalError
 from app.formats.encode import to_json
 from app.formats.upload import CSV, JSON, File, Format
+from app.operations import OPERATIONS, REGISTER_WEIGHTS, Operation
 from app.report import Report
 from app.schemas.options import PageOptions
 from app.schemas.replies import WeightsEntry, WeightsRecord

@@ -82,6 +82,30 @@ JSON_EXAMPLES: dict[str, dict[str, dict[str, Any]]] = {
             },
         )
     },
+    "batch": {
+        "stack": _example(
+            "Three matrices under one W, the last of them faulty",
+            {
+                "labels": _LAPTOPS,
+                "matrices": [
+                    [[1, 2, 5], ["1/2", 1, 3], ["1/5", "1/3", 1]],
+                    [[1, "1/2", None], [2, 1, 4], [None, "1/4", 1]],
+                    [[1, 2, 3], [2, 1, 4], ["1/3", "1/4", 1]],
+                ],
+                "weights": [[4, 1, 0], [1, 3, 1], [0, 1, 2]],
+            },
+        ),
+        "list": _example(
+            "Prices in two regions, each with its own goods",
+            {
+                "comparisons": [
+                    {"problem": "North", "a": "Rice", "b": "Oats", "value": 2},
+                    {"problem": "South", "a": "Rice", "b": "Corn", "value": 1.5},
+                    {"problem": "North", "a": "Oats", "b": "Rye", "value": 0.8},
+                ]
+            },
+        ),
+    },
     "basis": {
         "unweighted": _example("Four items", {"n": 4}),
         "covariance": _example("Four items under a covariance W", {"n": 4, "weights": _COVARIANCE}),
@@ -114,6 +138,7 @@ CSV_EXAMPLES = {
     **dict.fromkeys(("priorities", "approximation", "factorization", "diagnosis"), _TABLE),
     **dict.fromkeys(("hierarchy", "tables"), _DECISION),
     "group": "judge,Aster/Birch,Aster/Cedar,Birch/Cedar\nIT,2,5,3\nFinance,1/2,2,4\n",
+    "batch": "problem,a,b,value\nNorth,Rice,Oats,2\nSouth,Rice,Corn,1.5\nNorth,Oats,Rye,0.8\n",
     "register_weights": ",Aster,Birch,Cedar\nAster,4,1,0\nBirch,1,3,1\nCedar,0,1,2\n",
 }
 
@@ -122,6 +147,7 @@ REFUSED_EXAMPLES: dict[str, dict[str, Any]] = {
         ("priorities", "approximation", "factorization", "diagnosis", "hierarchy"), _NOT_RECIPROCAL
     ),
     "group": {"judges": [_NOT_RECIPROCAL]},
+    "batch": {"matrices": [[[1, 2], [0.5, 1]]], "weights": _INDEFINITE},
     "tables": {"matrix": [[1, -2], [0.5, 1]]},
     "basis": {"n": 2, "weights": _INDEFINITE},
     "register_weights": {"matrix": _INDEFINITE},

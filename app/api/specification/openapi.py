@@ -5,8 +5,6 @@ from typing import Any
 from fastapi import FastAPI, Response
 from fastapi.openapi.utils import get_openapi
 
-from app.api.handling.operations import OPERATIONS, REGISTER_WEIGHTS
-from app.api.handling.pipeline import Operation
 from app.api.handling.problems import PROBLEM_JSON
 from app.api.specification import example_replies
 from app.api.specification.examples import CSV_EXAMPLES, JSON_EXAMPLES, WEIGHTS_ID
@@ -25,6 +23,7 @@ from app.formats.upload import (
     XLS,
     XLSX,
 )
+from app.operations import OPERATIONS, REGISTER_WEIGHTS, Operation
 from app.schemas.options import Options
 from app.schemas.replies import Health, ProblemDocument, WeightsPage, WeightsRecord
 
@@ -65,6 +64,7 @@ _PURPOSES = {
 }
 _PARTS = {
     "matrix": "The comparisons, as a table, a workbook, Parquet, Arrow, JSON, .npy or .npz.",
+    "matrices": "The problems, as a long table, Parquet, Arrow, JSON, .npy or .npz.",
     "judges": "The panel's answers, as a table, a workbook, Parquet, Arrow, JSON, .npy or .npz.",
     "file": "The decision, as tables, a workbook, Parquet, Arrow, JSON, .npy or .npz.",
     "weights": "W, or its diagonal, as a table, a workbook, Parquet, Arrow, JSON, .npy or .npz.",
@@ -231,7 +231,8 @@ def _request_content(operation: Operation) -> Schema:
     }
     if not operation.files:
         return content
-    names = operation.files if "confidence" in operation.files else operation.files[:1]
+    # Every form also takes its main file as `matrix`, which need not be shown.
+    names = [name for at, name in enumerate(operation.files) if not at or name != "matrix"]
     parts = {name: _BINARY | {"description": _PARTS[name]} for name in names}
     form = {"type": "object", "properties": parts, "required": [names[0]]}
     table = CSV_EXAMPLES[operation.name]

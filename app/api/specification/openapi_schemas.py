@@ -6,12 +6,13 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from app.schemas.fields import COMPARISON_SCHEMA
+from app.schemas.fields import BATCH_COMPARISON_SCHEMA, COMPARISON_SCHEMA
 from app.schemas.options import Options, ScaleOptions, TreeOptions
 
 Schema = dict[str, Any]
 
 _REFERENCE = "#/components/schemas/{model}"
+_INLINE = COMPARISON_SCHEMA, BATCH_COMPARISON_SCHEMA
 _FOR_FILES = {*TreeOptions.model_fields, "question"} - {*ScaleOptions.model_fields}
 
 
@@ -32,7 +33,7 @@ def schemas(models: Iterable[Any]) -> dict[str, Schema]:
     for schema in named.values():
         for field in schema.get("properties", {}).values():
             _put_default_in_words(field)
-    return {"Comparison": COMPARISON_SCHEMA, **named}
+    return {schema["title"]: schema for schema in _INLINE} | named
 
 
 def parameters(options: type[Options]) -> list[Schema]:
@@ -57,9 +58,9 @@ def _put_default_in_words(field: Schema) -> None:
 
 
 def _tidy(schema: Any) -> Any:
-    """Name the one inline object, and drop the titles that only repeat a field's name."""
-    if schema == COMPARISON_SCHEMA:
-        return {"$ref": _REFERENCE.format(model="Comparison")}
+    """Name the inline objects, and drop the titles that only repeat a field's name."""
+    if schema in _INLINE:
+        return {"$ref": _REFERENCE.format(model=schema["title"])}
     if isinstance(schema, list):
         return list(map(_tidy, schema))
     if isinstance(schema, dict):

@@ -18,6 +18,8 @@ from app.core.arrays import (
 
 # Condition estimates are from below, and rounding errors add up: allow a digit for both.
 ROUNDING = 10 * EPSILON
+NINE_DIGITS = 1e-9
+"""An answer with a larger relative error than this gets a warning."""
 
 _NORM_BLOCK = 1 << 22
 

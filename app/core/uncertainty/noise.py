@@ -12,7 +12,10 @@ import numpy as np
 from app.core.arrays import Floats, peak
 from app.core.judgements import Judgements, spare_pairs
 from app.core.paper.completion import Completion
-from app.core.paper.projection import Projection
+from app.core.paper.confidence import Confidence
+from app.core.paper.inner_product import InnerProduct
+from app.core.paper.projection import Projection, project
+from app.core.paper.weights import IdentityWeights, Weights, identity
 from app.core.uncertainty.chances import Spread
 
 
@@ -22,7 +25,7 @@ class Noise:
 
     scores: Floats
     shape: Floats | None
-    """G⁺. It is None for a long list, which has no room for n×n numbers."""
+    """G⁺, unless W made the scores. It is None for a long list, which has no room for it."""
     misfit: float
     """The root of the weighted sum of squared residuals, so that σ̂ = misfit/√freedom."""
     freedom: int
@@ -57,13 +60,37 @@ class Noise:
 
 
 def noise_of(projection: Projection, shape: Floats | None = None) -> Noise | None:
-    """Return the noise of a matrix. With missing pairs under a full W it has no formula."""
-    model = projection.model
+    """Return the noise of a matrix. With missing pairs under a full W it has no formula.
+
+    `shape` is the projection's G⁺, if the caller has it already.
+    """
+    model, judgements, scores = projection.model, projection.judgements, projection.scores
     if isinstance(model, Completion):
         return None
-    shape = model.normal_inverse() if shape is None else shape
-    misfit = model.norm(projection.residual)[0]
-    return measured_noise(projection.judgements, projection.scores, misfit, model.unit, shape)
+    if isinstance(projection.product, Confidence | IdentityWeights):
+        shape = model.normal_inverse() if shape is None else shape
+        misfit = model.norm(projection.residual)[0]
+        return measured_noise(judgements, scores, misfit, model.unit, shape)
+    # W says what counts, and not how far judgements err. So σ is that of the fit without W.
+    misfit = identity(judgements.n).norm(project(judgements).residual)[0]
+    return Noise(scores, covariance_under(model) / 2, misfit, spare_pairs(judgements), None)
+
+
+def covariance_under(model: InnerProduct) -> Floats:
+    """Return the covariance of the scores if each known pair has its own error, of variance 1.
+
+    The scores are G⁺ times a load, to which the pair (i, j) adds its error times a vector r_ij.
+    So their covariance is G⁺(Σ rrᵀ)G⁺.
+    """
+    if isinstance(model, Weights):  # with w = W1, r_ij = w_j e_i − w_i e_j + W(e_i − e_j)
+        n, w, matrix = model.n, model.row_sums, model.block(np.arange(model.n))
+        loads = n * model.times(matrix) + 2 * model.total * matrix - 2 * np.outer(w, w)
+        loads -= model.times(w) + model.times(w)[:, None]
+        loads[np.diag_indices(n)] += w @ w
+    else:  # r_ij = 2c_ij(e_i − e_j)
+        loads = -np.square(2 * model.pair_confidence())
+        np.fill_diagonal(loads, -loads.sum(axis=1))
+    return model.solve_normal(model.solve_normal(loads).T)
 
 
 def measured_noise(

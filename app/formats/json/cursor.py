@@ -25,6 +25,8 @@ _NEXT = re.compile(_SPACE + rb"(.?)", re.S)
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"')
 _NUMBER = re.compile(rb"-?(?:0|[1-9]\d*+)(?:\.\d++)?(?:[eE][+-]?\d++)?")
 _WORD = re.compile(rb"null|true|false|NaN|-?Infinity")
+_LAST_MATRIX = re.compile(rb"(\]\s*+\])\s*+\]")
+_WHOLE_MATRICES = re.compile(rb"(.*\]\s*+\])", re.DOTALL)
 _LAST_RECORD = re.compile(rb"\}" + _SPACE + rb"\]")
 _SCALAR = Decoder(int | float | str)
 _FLAT = Decoder(list[int | float | str | None])
@@ -158,6 +160,13 @@ class Cursor:
         window = bytes(self._data[self.at : self.at + _RUN_BYTES])
         last = _LAST_RECORD.search(window) if b"]" in window else None
         return window[: last.start() + 1 if last else window.rfind(b"}") + 1]
+
+    def run_of_matrices(self) -> bytes:
+        """Return the text of an array's next few matrices, as a guess for `take` to test."""
+        self.peek()
+        window = bytes(self._data[self.at : self.at + _RUN_BYTES])
+        last = _LAST_MATRIX.search(window) or _WHOLE_MATRICES.match(window)
+        return window[: last.end(1)] if last else b""
 
     def take(self, run: bytes, decoder: Decoder[list[T]]) -> list[T] | None:
         """Read a run of elements if the decoder accepts it; otherwise stay before it."""

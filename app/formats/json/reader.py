@@ -13,11 +13,12 @@ from app.core.interrupt import checkpoint
 from app.document import JudgeTable, Numbers, Pairs
 from app.errors import Place, RefusalError, owner_name, pointer_to, refuse
 from app.formats.json.cursor import Cursor, Fields
-from app.formats.json.runs import comparison_runs, stack_judges
+from app.formats.json.runs import comparison_runs, matrix_runs, stack_judges
 from app.schemas import frames
 from app.schemas.arrays import Path, numbers_of, place_at
 from app.schemas.limits import require_judges, require_list_size, require_nodes
 from app.schemas.records import PairsBuilder, comparison_of, names_comparisons
+from app.schemas.stacks import stack_of
 from app.schemas.validate import ARRAY_FIELDS, NESTED
 from app.settings import Settings
 
@@ -77,6 +78,9 @@ class _Reader:
             return self._object(path)
         if start != b"[":
             return self._cursor.value()
+        if path == ("matrices",):
+            runs = matrix_runs(self._cursor, self._notation)
+            return stack_of(runs, path, self._notation, self._limits)
         if field in ARRAY_FIELDS:
             return self._numbers(self._cursor.values(), path, ARRAY_FIELDS[field])
         return self._pairs(path) if field == "comparisons" else self._list(path)

@@ -1,4 +1,4 @@
-"""Reads long arrays of like objects, comparisons and judges, many objects to a call.
+"""Reads long arrays of comparisons, judges or matrices, many elements to a call.
 
 A run is taken only if it is plainly sound. Any other is left to the reader that names faults.
 """
@@ -13,12 +13,13 @@ import numpy as np
 from msgspec import UNSET, Meta, Struct, UnsetType
 from msgspec.json import Decoder
 
+from app.cells import Notation
 from app.core.arrays import Floats
 from app.core.interrupt import checkpoint
 from app.document import Index, JudgeTable, Numbers
 from app.errors import Place, pointer_to
 from app.formats.json.cursor import Cursor
-from app.schemas.arrays import Path
+from app.schemas.arrays import Entries, Path
 from app.schemas.items import LONGEST_LABEL
 from app.schemas.limits import require_judges
 from app.schemas.records import Comparison
@@ -35,6 +36,7 @@ class _Judge(Struct, forbid_unknown_fields=True, gc=False):
 
 _COMPARISONS = Decoder(list[Comparison])
 _JUDGES = Decoder(list[_Judge])
+_MATRICES = Decoder(list[list[list[float | str | None]]])
 
 
 def comparison_runs(cursor: Cursor) -> Iterator[Any]:
@@ -49,6 +51,24 @@ def comparison_runs(cursor: Cursor) -> Iterator[Any]:
                 continue
             refused_until = cursor.at + len(text)
         yield cursor.value()
+
+
+def matrix_runs(cursor: Cursor, notation: Notation) -> Iterator[Any]:
+    """Yield each run of matrices of one size as an array, and any other element by itself."""
+    refused_until = 0
+    for _ in cursor.elements():
+        if cursor.at >= refused_until:
+            start, text = cursor.mark(), cursor.run_of_matrices()
+            matrices = cursor.take(text, _MATRICES) or []
+            rows, entries = list(chain.from_iterable(matrices)), Entries(notation)
+            if rows and {*map(len, matrices), *map(len, rows)} == {n := len(rows[0])}:
+                entries.extend(list(chain.from_iterable(rows)))
+                if not np.isinf(entries.values()).any():
+                    yield entries.values().reshape(-1, n, n)
+                    continue
+            cursor.rewind(start)
+            refused_until = cursor.at + len(text)
+        yield list(cursor.values()) if cursor.peek() == b"[" else cursor.value()
 
 
 def stack_judges(cursor: Cursor, path: Path, limits: Settings) -> JudgeTable | None:

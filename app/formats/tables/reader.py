@@ -95,6 +95,17 @@ class TableReader:
             )
         return {"comparisons": judges.pairs}
 
+    def problems(self, options: MatrixOptions) -> Document:
+        document = self.judgements(options)
+        if "matrix" in document:
+            place = document["matrix"].locate(())
+            detail = (
+                f"{place} is one matrix, which /v1/priorities reads. For /v1/batch, write one "
+                "comparison a line, under the header problem,a,b,value."
+            )
+            raise refuse("invalid_request", place, detail)
+        return document
+
     def judges(self, options: MatrixOptions) -> Document:
         contents = self._contents(options)
         contents.require_any()

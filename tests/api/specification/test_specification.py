@@ -10,9 +10,9 @@ import sys
 
 import pytest
 
-from app.api.handling.operations import OPERATIONS, REGISTER_WEIGHTS
 from app.api.specification.examples import REFUSED_EXAMPLES, WEIGHTS_ID
 from app.api.specification.openapi import OTHER_CONTENT
+from app.operations import OPERATIONS, REGISTER_WEIGHTS
 from tests.server import ROOT
 
 JSON = "application/json"

@@ -138,6 +138,10 @@ def is_tie(answer: str) -> bool:
     return any(map(_TIE.fullmatch, answer[:80].casefold().split()))
 
 
+def names_problems(heading: str) -> bool:
+    return heading.casefold() == "problem"
+
+
 def asks_lesser(heading: str) -> bool:
     """Tell a column that names the item that loses."""
     return role_of(heading) == "loser" or _LESSER.search(heading.casefold()) is not None

@@ -28,15 +28,11 @@ class _Lines:
     pairs: Pairs
     rows: Indices
     names: dict[str, Named]
-    """For the columns `judge` and `criterion`: their distinct texts, and which each line has."""
+    """For the columns `judge`, `criterion` and `problem`: their texts, and which each line has."""
     importance: Numbers | None
     may_count_boxes: bool = False
 
     def only(self, lines: Indices) -> "_Lines":
-        def part(numbers: Numbers) -> Numbers:
-            whole = numbers.reindexed(numbers.values[lines], lambda at: (lines[at[0]],))
-            return replace(whole, locate=lambda at: whole.locate(at or (0,)))
-
         pairs = self.pairs
         ends = np.stack([pairs.first[lines], pairs.second[lines]], axis=1).ravel()
         labels, ends = renumbered(pairs.labels, ends)
@@ -44,17 +40,17 @@ class _Lines:
             labels,
             ends[::2],
             ends[1::2],
-            part(pairs.values),
-            pairs.confidence and part(pairs.confidence),
+            pairs.values.on_lines(lines),
+            pairs.confidence and pairs.confidence.on_lines(lines),
             lambda at, side: pairs.locate_item(lines[at], side),
-            pairs.sigma and part(pairs.sigma),
+            pairs.sigma and pairs.sigma.on_lines(lines),
         )
         names = {role: renumbered(texts, of[lines]) for role, (texts, of) in self.names.items()}
-        importance = self.importance and part(self.importance)
+        importance = self.importance and self.importance.on_lines(lines)
         return _Lines(own, self.rows[lines], names, importance, self.may_count_boxes)
 
     def document(self) -> Document:
-        pairs = replace(self.pairs)
+        pairs = replace(self.pairs, problems=self.names.get("problem"))
         if "judge" not in self.names:
             return {"comparisons": pairs}
         names, judge_of = self.names["judge"]
@@ -193,15 +189,17 @@ def _read_lines(
     )
     _require_whole_lines(sheet, pairs)
     warn_of_columns(columns, pairs, cells.names, report)
-    names: dict[str, Named] = {
-        role: cells.names[at] for role, at in roles.items() if role in {"judge", "criterion"}
-    }
+    naming: set[Role] = {"judge", "criterion", "problem"}
+    names: dict[str, Named] = {role: cells.names[roles[role]] for role in naming & roles.keys()}
     if "judge" in names:
-        judges, judge_of = names["judge"]
-        require_judges(len(judges), limits)
-        if "" in judges:
-            place = reader.place(int((judge_of == judges.index("")).argmax()), roles["judge"])
-            raise refuse("invalid_entry", place, f"{place} is empty. Name the judge on every line.")
+        require_judges(len(names["judge"][0]), limits)
+    for role in sorted(naming & roles.keys() - {"criterion"}):
+        texts, text_of = names[role]
+        if "" in texts:
+            place = reader.place(int((text_of == texts.index("")).argmax()), roles[role])
+            raise refuse(
+                "invalid_entry", place, f"{place} is empty. Name the {role} on every line."
+            )
     is_plain = columns.written_as == "numbers" and not roles.keys() & {"winner", "loser", "b_value"}
     may_count_boxes = "judge" in roles and is_plain and glossary.may_count_boxes(values.values)
     return _Lines(

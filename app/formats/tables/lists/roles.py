@@ -13,6 +13,7 @@ from app.cells import Kind
 from app.errors import listing, quote
 from app.formats.tables.language.headings import (
     asks_lesser,
+    names_problems,
     numbers_lines,
     role_of,
     side_named,
@@ -42,6 +43,9 @@ class Roles:
         named = [(at, role) for name, role in meanings.roles if (at := head.find(name)) is not None]
         self._given: dict[Role, int] = {role: at for at, role in named if role != "note"}
         self._notes = {at for at, role in named if role == "note"}
+        headed = [at for at in head.header.filled if names_problems(head.heading(at))]
+        if meanings.is_batch and headed and headed[0] not in {at for at, _ in named}:
+            self._given.setdefault("problem", headed[0])
         self._is_given = bool(meanings.list_roles) and all(
             r in self._given for _, r in meanings.list_roles
         )
@@ -91,7 +95,7 @@ class Roles:
             roles,
             head.summaries(roles, self._notes),
             unread,
-            [at for at in unread if self._repeats(at)],
+            [at for at in unread if self._repeats(at) or names_problems(head.heading(at))],
             written_as,
             has_known_header,
             names_items,

@@ -6,6 +6,7 @@ from app.core.arrays import Indices
 from app.core.judgements import components
 from app.document import Pairs
 from app.errors import listing, quote
+from app.formats.tables.language.headings import names_problems
 from app.formats.tables.lists.head import role_options
 from app.formats.tables.model.columns import Columns
 from app.report import Report
@@ -31,7 +32,11 @@ def warn_of_columns(
         return
     unread = listing([names[at] for at in columns.unread], 20)
     finding = f"These columns were not read: {unread}."
-    splitting = (at for at in columns.may_split if _splits_into_sets(pairs, texts[at][1]))
+    splitting = (
+        at
+        for at in columns.may_split
+        if "problem" not in columns.roles and _splits_into_sets(pairs, texts[at][1], names[at])
+    )
     if (at := next(splitting, None)) is None:
         example = role_options(summaries, {"note": columns.unread[0]})
         cure = f"The option `role` says what a column holds; {example} marks one as a mere note."
@@ -39,15 +44,17 @@ def warn_of_columns(
         return
     report.doubt(
         "ignored_cells",
-        f"The column {quote(names[at])} splits the lines into {len(texts[at][0]):,} sets that "
-        "compare the same items, and all were pooled.",
+        f"The column {quote(names[at])} splits the lines into {len(texts[at][0]):,} sets, and all "
+        "of them were pooled.",
+        f"To rank each set by itself, send the file to /v1/batch with "
+        f"{role_options(summaries, {'problem': at})}. "
         f"If each set is a judge's, add {role_options(summaries, {'judge': at})}. If each is a "
         f"question of its own, add {role_options(summaries, {'criterion': at})}. If pooling is "
         f"right, add {role_options(summaries, {'note': at})}. {finding}",
     )
 
 
-def _splits_into_sets(pairs: Pairs, set_of: Indices) -> bool:
+def _splits_into_sets(pairs: Pairs, set_of: Indices, heading: str) -> bool:
     """Tell whether a column groups the lines into sets that could each be ranked alone.
 
     Projects and judges do that, and the rounds of a league do not. So the sets must share some
@@ -55,6 +62,8 @@ def _splits_into_sets(pairs: Pairs, set_of: Indices) -> bool:
     together in the file, or any column of two or three values would pass.
     """
     sets, n, lines = int(set_of.max(initial=0)) + 1, len(pairs.labels), len(set_of)
+    if sets >= 2 and names_problems(heading):
+        return True
     if not 2 <= sets <= lines / 2:
         return False
     low, high = np.minimum(pairs.first, pairs.second), np.maximum(pairs.first, pairs.second)

@@ -56,7 +56,7 @@ class Columns:
     @property
     def naming(self) -> list[int]:
         """The columns to be read as texts, other than the items'."""
-        texts = [*self._of("judge", "criterion", "winner", "loser"), *self.may_split]
+        texts = [*self._of("judge", "criterion", "problem", "winner", "loser"), *self.may_split]
         return texts if self.written_as == "numbers" else [self.roles["value"], *texts]
 
     def _of(self, *roles: Role) -> list[int]:

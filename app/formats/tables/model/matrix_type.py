@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from app.cells import Kind
+from app.schemas.mirrors import ROUNDED
 from app.schemas.options import Scale
-from app.schemas.reciprocity import ROUNDED
 from app.schemas.scales import TOP_OF_SCALE
 
 _TWO_PLACES = 0.0067  # the error of a fraction cut to two decimals, as 1/6 is to 0.16

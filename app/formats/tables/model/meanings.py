@@ -8,7 +8,7 @@ from app.document import ColumnSummary
 from app.errors import RefusalError, nearest, quote
 from app.formats.tables.language.answers import Glossary
 from app.schemas.meanings import Role, split_pair, split_role
-from app.schemas.options import LayoutOptions
+from app.schemas.options import BatchOptions, LayoutOptions
 
 SURVEY_ROLES = frozenset({"judge", "importance", "note"})
 """The roles that a survey's columns can have too. Any other role makes a table a list."""
@@ -24,6 +24,10 @@ class Meanings:
         self.roles: list[tuple[str, Role]] = list(dict.fromkeys(map(split_role, options.role)))
         self.pairs = dict(map(split_pair, options.pair))
         self.glossary = Glossary(options.answer, options.scale)
+        self.is_batch = isinstance(options, BatchOptions)
+        if not self.is_batch and any(role == "problem" for _, role in self.roles):
+            detail = "Only /v1/batch takes the role `problem`. Send the file there."
+            raise RefusalError("invalid_request", detail)
 
     def __bool__(self) -> bool:
         return bool(self.roles or self.pairs or self.glossary)

@@ -1,20 +1,82 @@
-"""The routes that take a body, as a table."""
+"""The routes that take a body, as a table. The server and the Python functions both follow it."""
 
-from app.api.handling.pipeline import Operation
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
 from app.formats import encode
 from app.formats.decode import Decoder
+from app.formats.tables.model.meanings import query_of
+from app.formats.upload import CSV, JSON, NPZ, File
+from app.report import Reading
 from app.schemas import options, replies
 from app.schemas.basis import BasisBody
+from app.schemas.batch.body import BatchBody
+from app.schemas.fields import Context
 from app.schemas.group import GroupBody
 from app.schemas.hierarchy import Node
 from app.schemas.matrix import MatrixBody
+from app.schemas.validate import validate_body
 from app.schemas.weights import WeightsBody
 from app.service import ranking
 from app.service.basis import basis
+from app.service.batch import batch
+from app.service.context import Service
 from app.service.diagnosis import diagnosis
 from app.service.group import group
 from app.service.hierarchy import hierarchy
 from app.service.tables import tables
+from app.service.task import Task
+
+
+@dataclass(frozen=True)
+class Operation:
+    """A route that takes a body."""
+
+    name: str
+    summary: str
+    description: str
+    options: type[options.Options]
+    decode: Callable[[Decoder, Any], Any]
+    body: Any
+    """A `Body` with a method `checked(options, context)`."""
+    plan: Callable[[Any, Any, Service], Task[Any]]
+    reply: Any
+    files: tuple[str, ...] = ()
+    """The parts of a form; none for a route that takes JSON only."""
+    as_csv: encode.Encoder | None = None
+    takes_judges: bool = False
+    reports_faults: bool = False
+    """Whether the use case validates the body itself, to report each part's fault."""
+
+    @property
+    def media_types(self) -> tuple[str, ...]:
+        return (JSON, NPZ, CSV) if self.as_csv else (JSON, NPZ)
+
+    def task_for(self, files: dict[str, File], options: Any, service: Service) -> Task[Any]:
+        """Decode, validate and plan."""
+        subject = self.decode(Decoder(files, service.limits, service.report), options)
+        if not self.reports_faults:
+            subject = validate_body(self.body, subject, options)
+        return self.task_of(subject, options, service)
+
+    def task_of(self, subject: Any, options: Any, service: Service) -> Task[Any]:
+        """Check the numbers of a body whose fields are valid, and plan."""
+        if not self.reports_faults:
+            subject = subject.checked(options, Context(service.limits, service.report))
+        task = self.plan(subject, options, service)
+        if service.report.reading.sentences:
+            task.run = partial(_with_reading, task.run, service.report.reading)
+        return task
+
+
+def _with_reading(run: Callable[[], dict[str, Any]], reading: Reading) -> dict[str, Any]:
+    reply, description = run(), " ".join(reading.sentences)
+    return reply | {
+        "reading": {"description": description, "query": query_of(reading.all_options())}
+    }
+
 
 _MATRIX_FILES = ("matrix", "weights", "confidence", "covariance")
 
@@ -115,6 +177,20 @@ OPERATIONS = (
         files=("file", "matrix"),
         takes_judges=True,
         as_csv=encode.ranking_csv,
+    ),
+    Operation(
+        name="batch",
+        summary="Solve many separate problems in one request",
+        description="Send a stack of matrices, which may share one W, or one list whose lines name "
+        "their problems. The reply has two tables, `items` and `problems`, and each is a data "
+        "frame as it stands. A faulty problem fails alone.",
+        options=options.BatchOptions,
+        decode=Decoder.problems,
+        body=BatchBody,
+        plan=batch,
+        reply=replies.BatchReply,
+        files=("matrices", "weights", "matrix"),
+        as_csv=encode.items_csv,
     ),
     Operation(
         name="tables",
