@@ -4,7 +4,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import chances, costly, dense, diagnosis, panels, rivals, sparse, workbooks
+from benchmarks import batches, chances, costly, dense, diagnosis, panels, rivals, sparse, workbooks
 from benchmarks.harness import stolen_and_busy
 from tests.server import running
 
@@ -13,6 +13,7 @@ PARTS = {
     for part in (
         *(dense.large_json, dense.small_json, dense.registered, dense.unseen, rivals.one_matrix),
         *(dense.growth, dense.largest, dense.far_page, rivals.panel),
+        *(batches.batches, batches.batch_growth),
         *(panels.crowd, panels.crowd_growth, panels.survey_growth),
         *(sparse.lists, sparse.list_growth, sparse.longest_list, sparse.text_matrices),
         *(

@@ -173,33 +173,35 @@ def watched(server: Server) -> Iterator[Memory]:
     memory.added = memory.peak - before
 
 
-def added_memory(ours: Server, path: str, body: bytes) -> int:
+def added_memory(ours: Server, path: str, body: bytes, **headers: str) -> int:
     """Return what a request adds to a server that holds no freed block for it to reuse."""
     command = ("env", "MALLOC_MMAP_THRESHOLD_=65536", *SERVE)
     folder = ours.log.parent
     with running(folder / "fresh", command=command, data_dir=folder / "store") as server:
-        post(server, path, body)
+        post(server, path, body, **headers)
         with watched(server) as memory:
-            post(server, path, body)
+            post(server, path, body, **headers)
     return memory.added
 
 
-def tenfold(work: str, ours: Server, path: str, small: bytes, large: bytes) -> Iterator[Row]:
-    """Ten times the input may cost fifteen times the time and the memory."""
-    times = side_by_side(*(partial(post, ours, path, body) for body in (small, large)), rounds=5)
-    (short, _), (long, _) = times
-    little, much = (added_memory(ours, path, body) for body in (small, large))
-    yield growth_row(work, short, long, little, much)
+def tenfold(
+    work: str, ours: Server, path: str, small: bytes, large: bytes, most: int = 15, **headers: str
+) -> Iterator[Row]:
+    """Ten times the input may cost `most` times the time and the memory."""
+    works = (partial(post, ours, path, body, **headers) for body in (small, large))
+    (short, _), (long, _) = side_by_side(*works, rounds=5)
+    little, much = (added_memory(ours, path, body, **headers) for body in (small, large))
+    yield growth_row(work, short, long, little, much, most)
 
 
-def growth_row(work: str, short: float, long: float, little: int, much: int) -> Row:
+def growth_row(work: str, short: float, long: float, little: int, much: int, most: int = 15) -> Row:
     return Row(
         f"Ten times the input: {work}",
         f"{duration(long)}, adding {megabytes(much)}",
         f"{duration(short)}, adding {megabytes(little)}",
         f"{long / short:.1f}× the time, {much / little:.1f}× the memory",
-        "≤ 15×",
-        max(long / short, much / little) <= 15,
+        f"≤ {most}×",
+        max(long / short, much / little) <= most,
     )
 
 

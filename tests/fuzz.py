@@ -31,7 +31,7 @@ from tests.formats.tables import (
 )
 
 MATRIX_ROUTES = ("priorities", "approximation", "factorization", "diagnosis", "group", "weights")
-FILE_ROUTES = (*MATRIX_ROUTES, "hierarchy", "tables")
+FILE_ROUTES = (*MATRIX_ROUTES, "hierarchy", "tables", "batch")
 WORDS = "null NaN true 1e308 1e-320 1e999 -1 1,000 3-Jan ⅓ Total A sep=;"
 TOKENS = [
     *(bytes([byte]) for byte in b",;\t|\n\r \"'[]{}:/-.=0129exX\0\xff\x1f"),
@@ -75,6 +75,7 @@ OPTIONS = {
         ["C:winner", "D:value", "E:criterion"],
         ["A:judge", "B:importance"],
         ["A:note", "B:note"],
+        ["A:problem"],
     ],
     "answer": [["3:1/3", "2:"], ["A:a", "B:b", "1:9", "x:0"], ["Strongly:5"]],
     "pair": [["B:X vs Y"], ["B:A vs B", "C:A vs C (Cost)", "D:B vs B"]],
@@ -87,6 +88,8 @@ OPTIONS = {
     "space": ["inconsistent"],
     "form": ["plain", "orthonormal"],
     "synthesis": ["ideal"],
+    "include": ["norms,consistency_ratio,standard_errors", "factorization", "standard_errors"],
+    "split": ["true"],
 }
 
 
@@ -148,6 +151,8 @@ def extreme_case(rng):
             (rng.choice(MATRIX_ROUTES[:4]), stated),
             (rng.choice(["diagnosis", "hierarchy"]), stated),
             ("basis", {"n": n, **fields}),
+            ("batch", {"matrices": [triangle() for _ in rows], **fields}),
+            ("batch", {"comparisons": [p | {"problem": rng.choice("PQ")} for p in stated["comparisons"]]}),
             ("group", {"judges": [{"matrix": triangle(), "importance": number()} for _ in rows]}),
             ("hierarchy", {"priorities": d, "children": [{"name": "1", "matrix": triangle()}]}),
             (
@@ -204,11 +209,20 @@ ARCHIVES = [
 ]
 
 
-def file_case(seeds):
+BATCHES = [
+    CSV_EXAMPLES["batch"],
+    "problem,a,b,value,sigma\nP,A,B,2,0.1\nQ,B,C,3,2\nP,B,A,.5,0.1\nQ,A,B,3,1\nQ,C,A,1,1\nP,C,D,0,1",
+    *(json.dumps(example["value"]) for example in JSON_EXAMPLES["batch"].values()),
+    npy(np.array([test_binary.A] * 3)),
+    npz(matrices=np.ones((2, 4, 4)), weights=ref.EXAMPLE_W, labels=list("ABCD")),
+]
+
+
+def file_case(seeds, routes=FILE_ROUTES):
     def case(rng):
         seed = rng.choice(seeds)
         return (
-            rng.choice(FILE_ROUTES),
+            rng.choice(routes),
             mutated(seed.encode() if isinstance(seed, str) else seed, rng),
             {},
         )
@@ -291,6 +305,7 @@ READERS = {
     "scripts": file_case(SCRIPTS),
     "npy": file_case(ARRAYS),
     "npz": archive_case,
+    "batches": file_case(BATCHES, ["batch"]),
     "workbooks": workbook_case,
     "parquet and arrow": columnar_case,
     "forms": form_case,
@@ -314,6 +329,9 @@ def check_case(api, reader, seed):
     elif "priorities" in reply:
         assert abs(sum(reply["priorities"]) - 1) < 1e-9, case
         assert len(reply["priorities"]) == len(reply["labels"]) == len(set(reply["labels"])), case
+    elif "problems" in reply:
+        codes = reply["problems"]["code"]
+        assert abs(sum(reply["items"]["priority"]) - codes.count(None)) < 1e-9, case
     return response.is_success
 
 

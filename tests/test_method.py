@@ -1,4 +1,4 @@
-"""`app`'s four functions, against the paper's literal route."""
+"""`app`'s functions, against the paper's literal route and against the routes."""
 
 import subprocess
 import sys
@@ -90,3 +90,55 @@ def test_importing_app_loads_no_numpy_and_using_it_no_server():
         "[getattr(app, name) for name in app.__all__]; assert 'fastapi' not in sys.modules"
     )
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=False).returncode == 0
+
+
+PAIRS = [("Tea", "Coffee", 3), ("Coffee", "Cocoa", "1/2")]
+RECORDS = [dict(zip(["a", "b", "value"], pair, strict=True)) for pair in PAIRS]
+
+
+@pytest.mark.parametrize("name", ["priorities", "approximation", "factorization", "diagnosis"])
+def test_pairs_come_as_rows_dicts_a_frame_or_a_file(name, tmp_path):
+    frame = pd.DataFrame(PAIRS, columns=["Left drink", "Right drink", "Times"])
+    frame.to_csv(tmp_path / "drinks.csv.gz", index=False)
+    for pairs in PAIRS, RECORDS, pd.DataFrame(RECORDS), frame, tmp_path / "drinks.csv.gz":
+        found = getattr(app, name)(pairs, reverse=True)
+        assert found.labels == ["Tea", "Coffee", "Cocoa"]
+        ref.close(found.priorities, [2 / 11, 6 / 11, 3 / 11])
+
+
+def test_roles_name_the_columns_of_a_frame():
+    frame = pd.DataFrame({"x": [1, 2], "y": [2, 3], "goals": [3, 0], "against": [1, 1]})
+    roles = {"x": "a", "y": "b", "goals": "value", "against": "b_value"}
+    found = app.priorities(frame, role=roles, scale="additive", reference="1")
+    ref.close(found.scores, [0, -2, -1])
+    assert "role=against:b_value" in found.reading["query"]
+
+
+@pytest.mark.parametrize(
+    ("name", "file"),
+    [("diagnosis", "criteria.csv"), ("hierarchy", "laptops.csv"), ("group", "criteria.csv")],
+)
+def test_a_file_gets_the_answer_of_its_route(api, name, file):
+    path = ROOT / "examples" / file
+    found, expected = getattr(app, name)(path), api.ok(name, path.read_bytes())
+    assert vars(found).keys() == expected.keys()
+    assert (found.summary, found.priorities.tolist()) == (expected["summary"], expected["priorities"])
+
+
+def test_a_batch_gives_frames():
+    lines = pd.DataFrame([each | {"problem": name} for name in "PQ" for each in RECORDS])
+    found = app.batch(lines, include=["norms"])
+    assert pd.DataFrame(found.items).groupby("problem")["rank"].sum().to_dict() == {"P": 6, "Q": 6}
+    ref.close(pd.DataFrame(found.problems)["norm_inconsistent"], [0, 0])
+
+
+def test_a_fault_deep_in_a_tree_has_its_whole_place():
+    panel = {"name": "1", "judges": [{"matrix": np.array([[1, 2], [2, 1]])}]}
+    with pytest.raises(ValidationError) as caught:
+        app.hierarchy({"priorities": [1, 2], "children": [panel]})
+    assert caught.value.errors()[0]["loc"] == ("children", 0, "judges", 0, "matrix", 0, 1)
+
+
+def test_an_unknown_keyword_is_named_with_the_near_one():
+    with pytest.raises(TypeError, match='Did you mean "reverse"'):
+        app.priorities(PAIRS, revers=True)

@@ -64,6 +64,15 @@ assert.ok(tables.hierarchy);
 const hierarchy = answer(await client.POST("/v1/hierarchy", { body: tables.hierarchy }));
 assert.deepEqual(hierarchy.sensitivity.map((each) => each.name), ["Price", "Battery"]);
 
+const batch = answer(
+  await client.POST("/v1/batch", {
+    body: { comparisons: comparisons.map((each, problem) => ({ ...each, problem })) },
+    params: { query: { include: "norms" } },
+  }),
+);
+assert.deepEqual(batch.items.problem, ["0", "0", "1", "1"]);
+assert.equal(batch.problems.norm_total?.length, 2);
+
 const { id } = answer(await client.POST("/v1/weights", { body: { diagonal: [1, 2, 9] } }));
 const byId = { params: { path: { id } } };
 assert.equal(answer(await client.GET("/v1/weights")).weights[0].id, id);
