@@ -166,7 +166,8 @@ def hierarchy(tree: Any, **options: Any) -> Reply:
 
     >>> price = {"name": "Price", "labels": ["Bus", "Car"], "values": [1, 4], "better": "lower"}
     >>> speed = {"name": "Speed", "labels": ["Bus", "Car"], "matrix": [[1, "1/4"], [4, 1]]}
-    >>> hierarchy({"priorities": [3, 1], "children": [price, speed]}).priorities
+    >>> tree = {"labels": ["Price", "Speed"], "priorities": [3, 1], "children": [price, speed]}
+    >>> hierarchy(tree).priorities
     array([0.65, 0.35])
     """
     if is_path(tree) or _is_frame(tree):

@@ -31,6 +31,7 @@ WarningCode = Literal[
     "single_judge",
     "mean_judge",
     "excluded_judges",
+    "discounted_judges",
     "partial_consensus",
     "ignored_support",
     "sigma_mismatch",

@@ -57,7 +57,9 @@ def table_script(body: bytes) -> np.ndarray:
         ends = np.column_stack([lines["a"].to_numpy(), lines["b"].to_numpy()])
         codes, labels = pd.factorize(ends.ravel())
         design = np.eye(len(labels))[codes[::2]] - np.eye(len(labels))[codes[1::2]]
-        scores = np.linalg.solve(design.T @ design + 1, design.T @ np.log(lines["value"].to_numpy()))
+        scores = np.linalg.solve(
+            design.T @ design + 1, design.T @ np.log(lines["value"].to_numpy())
+        )
         shares.append(np.exp(scores) / np.exp(scores).sum())
     return np.concatenate(shares)
 
@@ -84,7 +86,9 @@ def batches(ours: Server, _: Server) -> Iterator[Row]:
 def memory_row(ours: Server, path: str, body: bytes, reply: bytes) -> Row:
     added, allowed = h.added_memory(ours, path, body, **AS_NPZ), 3 * len(body) + len(reply)
     against, result = f"3 bodies and the reply: {megabytes(allowed)}", f"{added / allowed:.2f}×"
-    return Row("Peak memory that it adds", megabytes(added), against, result, "≤ 1×", added <= allowed)
+    return Row(
+        "Peak memory that it adds", megabytes(added), against, result, "≤ 1×", added <= allowed
+    )
 
 
 def batch_growth(ours: Server, _: Server) -> Iterator[Row]:

@@ -152,7 +152,10 @@ def extreme_case(rng):
             (rng.choice(["diagnosis", "hierarchy"]), stated),
             ("basis", {"n": n, **fields}),
             ("batch", {"matrices": [triangle() for _ in rows], **fields}),
-            ("batch", {"comparisons": [p | {"problem": rng.choice("PQ")} for p in stated["comparisons"]]}),
+            (
+                "batch",
+                {"comparisons": [p | {"problem": rng.choice("PQ")} for p in stated["comparisons"]]},
+            ),
             ("group", {"judges": [{"matrix": triangle(), "importance": number()} for _ in rows]}),
             ("hierarchy", {"priorities": d, "children": [{"name": "1", "matrix": triangle()}]}),
             (

@@ -122,7 +122,10 @@ def test_a_file_gets_the_answer_of_its_route(api, name, file):
     path = ROOT / "examples" / file
     found, expected = getattr(app, name)(path), api.ok(name, path.read_bytes())
     assert vars(found).keys() == expected.keys()
-    assert (found.summary, found.priorities.tolist()) == (expected["summary"], expected["priorities"])
+    assert (found.summary, found.priorities.tolist()) == (
+        expected["summary"],
+        expected["priorities"],
+    )
 
 
 def test_a_batch_gives_frames():

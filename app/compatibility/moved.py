@@ -78,6 +78,7 @@ NAMES = {
     },
     "app.service.group": {"merged_judgements": "app.service.panel", "survey_memory": _RETIRED},
     "app.service.panel": {"verdict_of": _RETIRED},
+    "app.service.wording": {"CLEAR": "app.service.lead", "leader": _RETIRED},
     "app.service.verdict": {"scores_and_ratio": _RETIRED},
 }
 """For a module under its present path: the names that have left it, and the module that has each.

@@ -19,13 +19,16 @@ from app.formats.multipart import form_parts
 from app.report import Report
 from app.schemas.group import Survey
 from app.schemas.options import GroupOptions, HierarchyOptions
+from app.schemas.replies import Chanced, Ranking
 from app.service.context import Service
+from app.service.lead import lead_of
 from app.service.panel import Verdict, verdict_on
 from app.service.panel_memory import BYTES_PER_JUDGE
 from app.service.ranking import COMPLETION_MATRICES, EIGENVECTOR_MATRICES, LAPLACIAN_MATRICES
 from app.service.registry import WeightsPlan
 from app.service.task import note_error
 from app.service.verdict import consistency_ratio
+from app.service.wording import summary_of
 
 _STACKS_PER_JUDGE = 9
 
@@ -107,3 +110,9 @@ def list_noise(pairs: SparseJudgements, network: Network, scores: Floats) -> Lis
     return ListNoise(
         noise.scale / math.sqrt(2), noise.scale_freedom, noise.reduced_chi_square, chance
     )
+
+
+def leader(reply: Ranking, chances: Chanced, scores: Floats | None, doubt: str = "") -> str:
+    """Say who leads, and how surely."""
+    lead = lead_of(reply["ranks"], chances["chance_best"], doubt, Report())
+    return summary_of(reply, lead, scores, Report(), ())

@@ -11,6 +11,7 @@ from app.core.arrays import Floats, Indices
 from app.core.groups.answers import Answers
 from app.core.groups.panel import Panel
 from app.core.judgements import DenseJudgements, SparseJudgements
+from app.core.uncertainty.scale import are_on_scale
 from app.document import Index, JudgeTable, Numbers, Pairs
 from app.errors import Place, owner_name, refuse
 from app.schemas import fields
@@ -39,6 +40,8 @@ class Survey:
     """Judge j's item i is item j·n + i here."""
     may_count_boxes: bool = False
     """Whether the answers could number a form's boxes, since none favours the second item."""
+    given_names: Sequence[str | None] = ()
+    """The names as they were sent, with None for a judge who has only a position."""
     _stacked: Indices | None = field(default=None, init=False, repr=False, compare=False)
 
     def stacked_judges(self) -> Indices:
@@ -48,6 +51,11 @@ class Survey:
             is_stacked[np.asarray(self.matrix_judges, np.intp)] = True
             self._stacked = np.flatnonzero(is_stacked)
         return self._stacked
+
+    def is_on_scale(self) -> bool:
+        """Tell whether every answer is one of 1/9, …, 9."""
+        parts = (part.rows or part for part in (self.matrices, self.lists) if part)
+        return all(are_on_scale(part.logs) for part in parts)
 
     def sparse_panel(self) -> Panel:
         """Return the panel with a layer only for each of `stacked_judges`."""
@@ -159,6 +167,7 @@ def read_judges(
         matrices,
         lists,
         table.may_count_boxes,
+        table.names,
     )
 
 

@@ -47,7 +47,7 @@ def require_ratios(numbers: Numbers, report: Report) -> None:
         place = numbers.locate((int(layers[are_wins.argmax()]), 0, 1) if values.ndim == 3 else ())
         report.doubt(
             "zeros_as_missing",
-            f"The table at {place} has only ones, each opposite a 0. They were read as ties, but "
+            f"The table at {place} has only ones, each opposite a 0, which were read as ties but "
             "may be wins.",
             "If they are wins, write in place of each 1 by how much.",
         )

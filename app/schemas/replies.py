@@ -1,6 +1,6 @@
 """The replies. They are plain dicts that hold arrays, so that no entry becomes an object."""
 
-from typing import Annotated, Any, NotRequired
+from typing import Annotated, Any, Literal, NotRequired
 
 from pydantic import Field, GetPydanticSchema
 from typing_extensions import TypedDict
@@ -77,6 +77,20 @@ class Chanced(TypedDict):
         Vector | None, _about("Each item's chance of being the best. Null where data cannot say.")
     ]
     rank_intervals: Annotated[ItemTuples | None, _about("Each item's rank at 5% and at 95%.")]
+    priority_intervals: Annotated[
+        Matrix | None, _about("Each item's share at 5% and at 95%, from the same random draws.")
+    ]
+
+
+LeadKind = Literal["clear", "likely", "open", "tied", "unknown"]
+Lead = Annotated[
+    LeadKind,
+    _about(
+        "The verdict on the leader. It is `clear` from a chance of 97.5%, and `likely` from 90%. "
+        "It is `open` if the chance is lower, or if the summary names a doubt. It is `tied` if "
+        "several items have rank 1, and `unknown` if there are no chances."
+    ),
+]
 
 
 class Pair(TypedDict):
@@ -206,6 +220,7 @@ class Accuracy(TypedDict):
 
 
 class DiagnosisReply(PrioritiesReply, Chanced):
+    lead: Lead
     degrees_of_freedom: Annotated[
         int, _about("The comparisons, repeats included, beyond the n − 1 that the scores need.")
     ]
@@ -273,6 +288,7 @@ class Camp(TypedDict):
 
 
 class GroupReply(Scored, Chanced):
+    lead: Lead
     summary: Annotated[str, _about("In words: who leads, and how far the panel agrees.")]
     standard_errors: Annotated[Vector | None, _about("Of `scores`, from how the judges differ.")]
     camps: Annotated[list[Camp], _about("The sides of a split panel; otherwise empty.")]
@@ -313,7 +329,23 @@ class Sensitivity(TypedDict):
     new_leader: Annotated[str | None, _about("The alternative that would then lead.")]
 
 
+class OwnPriorities(TypedDict):
+    name: Annotated[str, _about("The judge's name, which is the same in every node.")]
+    priorities: Annotated[
+        Vector,
+        _about(
+            "The result from this judge's own answers, with the panel's in any node that they did "
+            "not complete. It follows the reply's `labels`."
+        ),
+    ]
+
+
 class HierarchyReply(Ranking, Chanced):
+    lead: Lead
+    judges: Annotated[list[OwnPriorities], _about("Each named judge's own overall result.")]
+    consensus: Annotated[
+        float | None, _about("Goepel's agreement among those results; null without two of them.")
+    ]
     summary: Annotated[
         str, _about("In words: who leads, how far to trust it, and what would change it.")
     ]
@@ -369,8 +401,8 @@ class BatchProblems(TypedDict):
 class BatchReply(Computed):
     """Two tables, each an object of equally long columns."""
 
-    items: BatchItems
-    problems: BatchProblems
+    items: Annotated[BatchItems, _about("The ranking of each problem that has an answer.")]
+    problems: Annotated[BatchProblems, _about("Whether each problem was solved, and its figures.")]
     consistent: NotRequired[
         Annotated[
             OptionalStack,

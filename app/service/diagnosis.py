@@ -17,11 +17,11 @@ from app.schemas.matrix import Problem
 from app.schemas.options import DiagnosisOptions
 from app.schemas.replies import DiagnosisReply
 from app.service.context import Service
-from app.service.estimate import BYTES_PER_DRAWN_ITEM, chanced
+from app.service.estimate import BYTES_PER_DRAWN_ITEM, chanced, is_capped
 from app.service.examination import BY_CHANCE, Examination, gci
 from app.service.list_diagnosis import ListExamination, list_memory
 from app.service.ranking import correlated_fit, dense_cure, planned_for
-from app.service.summary import summary
+from app.service.summary import lead_in, summary
 from app.service.task import Task, explained, note_error, notices
 from app.service.verdict import defined
 
@@ -42,6 +42,7 @@ def diagnosis(
     def run() -> DiagnosisReply:
         with explained(problem.items.labels, may_split=problem.is_plain_list):
             reply = examination.examine(weights.load())
+        reply["lead"] = lead_in(reply, examination.findings).kind
         reply["summary"] = summary(reply, options, examination.findings)
         reply["warnings"] = notices(service.report)
         return reply
@@ -93,6 +94,9 @@ class _MatrixExamination(Examination):
             reply["repair"] = []
         elif affordable:
             self._add_repair(reply, plain, projection)
+            self.findings.is_capped = not self.findings.is_stated and is_capped(
+                plain, self._options
+            )
         return reply
 
     def _add_indices(self, reply: DiagnosisReply, plain: Projection) -> None:
@@ -108,13 +112,9 @@ class _MatrixExamination(Examination):
         if (spread := noise.spread) is None:
             return
         reply["standard_errors"] = spread.standard_errors(self._reference)
-        if len(self._labels) <= self._most_items:
-            chances = chanced(spread.draws())
-            reply["chance_best"], reply["rank_intervals"] = (
-                chances["chance_best"],
-                chances["rank_intervals"],
-            )
-            self.findings.is_noise = spread.scale > 0 and spread.chance_of_no_signal() > BY_CHANCE
+        if len(self._labels) <= self._most_items and (pooled := noise.pooled.spread):
+            reply.update(chanced(pooled.draws()))  # type: ignore[typeddict-item]
+            self.findings.is_noise = pooled.scale > 0 and pooled.chance_of_no_signal() > BY_CHANCE
 
     def _relative_error(self, projection: Projection) -> float | None:
         """Count only the pairs that were compared: the others fit by construction."""
@@ -133,7 +133,9 @@ class _MatrixExamination(Examination):
         top, labels, influence = self._options.top, self._labels, Influence(projection)
         suspects, exhaustive, error = influence.worst_judgements(top)
         note_error(error, self._report)
-        if is_own and (noise := noise_of(projection, influence.covariance)):
+        if is_own and (
+            noise := noise_of(projection, influence.covariance, has_unit=self._has_unit)
+        ):
             self._add_noise(reply, noise)
         if suspects and is_own and len(labels) <= self._most_items:
             worst = suspects[0]

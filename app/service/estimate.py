@@ -8,12 +8,12 @@ from scipy.special import chdtr, chdtrc
 from app.core.arrays import Floats, Indices, Mask
 from app.core.diagnosis import indices
 from app.core.judgements import DenseJudgements
-from app.core.paper.projection import project
+from app.core.paper.projection import Projection, project
 from app.core.paper.weights import Weights
-from app.core.uncertainty.chances import Spread, chances_of
+from app.core.uncertainty.chances import Spread, chances_of, share_intervals
 from app.core.uncertainty.noise import Noise, noise_of
 from app.report import Report
-from app.schemas.options import UNWEIGHTED_METHODS, GroupOptions, HierarchyOptions
+from app.schemas.options import UNWEIGHTED_METHODS, GroupOptions, HierarchyOptions, VerdictOptions
 from app.schemas.replies import Chanced, Discounted
 from app.service import column_mean, robust
 from app.service.context import Service
@@ -33,6 +33,11 @@ class Estimate:
     plain_noise: Noise | None = None
     """Where every pair counts alike, so that its σ compares with another node's."""
     discounted: list[Discounted] | None = None
+    noise: Noise | None = None
+    """That of one set of judgements. A panel of several has only a `spread`."""
+    sigmas_too_small: bool = False
+    is_capped: bool = False
+    """Whether the judgements contradict each other only because the scale ends at 9."""
 
 
 def estimate(
@@ -64,11 +69,22 @@ def estimate(
             fit.scores,
             robust.discounted(fit, labels, options.scale, report),
         )
-    if with_noise and affords_chances(judgements.n, service) and (noise := noise_of(projection)):
-        check_sigmas(noise, report)
-        noise = replace(noise, scores=found.scores)
+    found.is_capped = found.ratio > options.threshold and is_capped(plain, options)
+    if not (with_noise and affords_chances(judgements.n, service)):
+        return found
+    if noise := noise_of(projection, has_unit=options.scale == "additive"):
+        found.sigmas_too_small = check_sigmas(noise, report)
+        noise = found.noise = replace(noise, scores=found.scores)
         found.spread, found.plain_noise = noise.spread, noise if is_plain else None
     return found
+
+
+def is_capped(plain: Projection, options: VerdictOptions) -> bool:
+    """Tell whether judgements that are not acceptable would be so if the scale went beyond 9."""
+    stack = plain.judgements.logs[None], plain.judgements.known_mask()[None], plain.scores[None]
+    return options.scale != "additive" and indices.pass_beyond_the_end(
+        *stack, options.random_index, options.threshold
+    )
 
 
 def affords_chances(n: int, service: Service) -> bool:
@@ -109,8 +125,15 @@ def belied_sigmas(reduced: Floats, freedom: int | Indices) -> tuple[Mask, Mask]:
     return chdtrc(freedom, squares) < _UNLIKELY, chdtr(freedom, squares) < _UNLIKELY / 10
 
 
-def chanced(draws: Floats | None) -> Chanced:
+def chanced(draws: Floats | None, *, are_totals: bool = False) -> Chanced:
+    """Return the figures of random scores, or of a tree's random totals."""
     if draws is None or np.isnan(draws).any():
-        return {"chance_best": None, "rank_intervals": None}
+        return {"chance_best": None, "rank_intervals": None, "priority_intervals": None}
     chances = chances_of(draws)
-    return {"chance_best": chances.best, "rank_intervals": chances.intervals}
+    sizes = draws if are_totals else np.exp(draws - draws.max(axis=0))
+    shares = share_intervals(sizes / sizes.sum(axis=0))
+    return {
+        "chance_best": chances.best,
+        "rank_intervals": chances.intervals,
+        "priority_intervals": shares if np.isfinite(shares).all() else None,
+    }

@@ -12,7 +12,7 @@ from app.core.judgements import Judgements, SparseJudgements, spare_pairs
 from app.core.paper.projection import residuals
 from app.core.ranking import ranks, softmax
 from app.core.uncertainty.influence import Suspect
-from app.core.uncertainty.noise import Noise
+from app.core.uncertainty.noise import Noise, misfit_of_lines
 from app.schemas.entries import as_entry
 from app.schemas.matrix import Problem
 from app.schemas.options import DiagnosisOptions
@@ -24,7 +24,7 @@ from app.service.summary import Findings
 from app.service.task import note_error
 from app.service.verdict import consistency_ratio, defined, verdict
 
-BY_CHANCE = 0.01
+BY_CHANCE = 0.05
 _WILD = 3.0  # standard deviations of the other judgements
 
 
@@ -33,17 +33,21 @@ class Examination:
         self._problem, self._options, self._report = problem, options, service.report
         self._labels, self._most_items = problem.items.labels, service.limits.max_diagnosis_items
         self._reference = problem.items.position_of(options.reference)
+        self._has_unit = options.scale == "additive"
         self.findings = Findings(report=service.report)
 
     def _start(self, scores: Floats, error: float) -> DiagnosisReply:
         note_error(error, self._report)
         judgements = self._problem.judgements
-        rows = judgements.rows
+        if (rows := judgements.rows) is not None:
+            self.findings.misfit_of_lines = misfit_of_lines(rows, scores)
         return {
             "summary": "",
+            "lead": "unknown",
             **ranked(self._problem, scores, self._report, self._reference),  # type: ignore[typeddict-item]
             "chance_best": None,
             "rank_intervals": None,
+            "priority_intervals": None,
             "degrees_of_freedom": len(rows.logs) - judgements.n + 1
             if rows
             else spare_pairs(judgements),
@@ -79,6 +83,7 @@ class Examination:
     def _note_noise(self, reply: DiagnosisReply, noise: Noise) -> None:
         reduced = noise.reduced_chi_square
         reply["reduced_chi_square"] = None if reduced is None else defined(reduced)
+        self.findings.is_pooled = noise.typical is not None
         self.findings.is_stated = noise.stated is not None
         self.findings.sigmas_too_small = check_sigmas(noise, self._report)
 

@@ -5,16 +5,17 @@ from typing import Any
 import numpy as np
 
 from app.core.arrays import Floats, Mask, peak
+from app.core.diagnosis.indices import pass_beyond_the_end
 from app.core.groups.panel import consensus
-from app.core.ranking import softmax
+from app.core.ranking import ranks, softmax
 from app.errors import listing, quote
-from app.report import Report
 from app.schemas.group import Survey
 from app.schemas.options import GroupOptions, ScaleOptions
 from app.schemas.replies import Camp, GroupReply, JudgeReply
 from app.service import wording
 from app.service.context import Service
 from app.service.estimate import BYTES_PER_DRAWN_ITEM, chanced
+from app.service.lead import lead_of
 from app.service.panel import Verdict, verdict_on
 from app.service.panel_memory import panel_advice, panel_memory
 from app.service.ranking import (
@@ -44,11 +45,11 @@ def group(survey: Survey, options: GroupOptions, service: Service) -> Task[Group
         size = peak(own) or 1.0
         distances = np.sqrt(np.square((own - scores) / size).mean(axis=1)) * size
         require_finite(distances)
-        draws = spread.draws() if spread else None
         reply: GroupReply = {
             "summary": "",
+            "lead": "unknown",
             **scored(labels, scores, report, reference),
-            **chanced(draws),  # type: ignore[typeddict-item]  # `discounted` comes below
+            **chanced(found.draws()),  # type: ignore[typeddict-item]  # `discounted` comes below
             "standard_errors": spread.standard_errors(reference) if spread else None,
             "consistency_ratio": defined(found.estimate.ratio),
             "consensus": found.consensus,
@@ -60,7 +61,13 @@ def group(survey: Survey, options: GroupOptions, service: Service) -> Task[Group
         }
         if found.estimate.discounted is not None:
             reply["discounted"] = found.estimate.discounted
-        reply["summary"] = _summary(reply, found, options, report)
+        lead = lead_of(reply["ranks"], reply["chance_best"], found.doubt(options), report)
+        rest = _of_agreement(reply, found, options), _of_judges(reply, found, options)
+        shown = reply["scores"] if options.scale == "additive" else None
+        reply["lead"], reply["summary"] = (
+            lead.kind,
+            wording.summary_of(reply, lead, shown, report, rest),
+        )
         return reply
 
     n, stacked = len(labels), len(survey.stacked_judges())
@@ -83,44 +90,51 @@ def camps(found: Verdict, names: list[str], options: ScaleOptions) -> list[Camp]
         listed.append(
             {
                 "judges": [names[at] for at in judges.tolist()],
-                "priorities": softmax(shares @ own),
+                "priorities": softmax(found.camp_scores(layers)),
                 "consensus": consensus(softmax(own), shares),
             }
         )
     return listed
 
 
-def _summary(reply: GroupReply, found: Verdict, options: GroupOptions, report: Report) -> str:
-    additive, count = options.scale == "additive", np.count_nonzero(found.panel.importance)
-    doubt = "the panel is split" if reply["camps"] else ""
-    if found.estimate.spread and found.estimate.spread.freedom < 1.5:
-        doubt = "there are too few judges to say how surely"
-    sentences = [
-        wording.opening(reply, reply, reply["scores"] if additive else None, doubt, report)
-    ]
-    if reply["camps"]:
-        sides = (
-            f"{len(camp['judges']):,} judges favour "
-            + quote(reply["labels"][camp["priorities"].argmax()])
-            for camp in reply["camps"]
+def _of_agreement(reply: GroupReply, found: Verdict, options: GroupOptions) -> str:
+    count, voters = np.count_nonzero(found.panel.importance), np.count_nonzero(found.shares)
+    consensus = camps = ""
+    if voters > 1 and reply["consensus"] is not None and options.scale != "additive":
+        judges = f"{voters:,} of the {count:,}" if voters < count else f"the {count:,}"
+        consensus = (
+            f"the consensus of {judges} judges is {wording.of_consensus(reply['consensus'])}"
         )
-        sentences.append(
-            f"The panel is split into {len(reply['camps'])} camps: {'; '.join(sides)}."
-        )
-    elif count > 1 and reply["consensus"] is not None and not additive:
-        judges = (
-            f"{np.count_nonzero(found.shares):,} of the {count:,}"
-            if not found.panel.connected.all()
-            else f"the {count:,}"
-        )
-        sentences.append(f"The consensus of {judges} judges is {reply['consensus']:.0%}.")
-    over = np.flatnonzero((found.own_ratios > options.threshold) & (found.panel.importance > 0))
-    if over.size and not additive:
-        names = listing([reply["judges"][at]["name"] for at in over.tolist()], 3)
-        sentences.append(f"The consistency ratio is above {options.threshold:g} for {names}.")
+    if found.is_split:
+        sides = ", and ".join(_of_camp(camp, reply["labels"]) for camp in reply["camps"])
+        camps = f"the panel is split into {len(reply['camps'])} camps: on average, {sides}"
+    elif reply["camps"]:
+        camps = f"the judges form {len(reply['camps'])} camps, but those agree on what comes first"
+    return wording.sentence(camps, consensus)
+
+
+def _of_camp(camp: Camp, labels: list[str]) -> str:
+    firsts = np.flatnonzero(ranks(camp["priorities"]) == 1)
+    view = f"favour {quote(labels[firsts[0]])}" if len(firsts) == 1 else "have no one favourite"
+    return f"{len(camp['judges']):,} judges {view}"
+
+
+def _of_judges(reply: GroupReply, found: Verdict, options: GroupOptions) -> str:
+    """Name those who are inconsistent, or who do not count."""
+    panel, clauses = found.panel, []
+    is_over = (found.own_ratios > options.threshold) & (panel.importance > 0)
+    if is_over.any() and options.scale != "additive":
+        names = listing([reply["judges"][at]["name"] for at in np.flatnonzero(is_over).tolist()], 3)
+        layers = is_over[panel.stacked]
+        own = panel.logs[layers], panel.known[layers], found.own_scores[layers]
+        is_capped = pass_beyond_the_end(*own, options.random_index, options.threshold)
+        cause = f", but {wording.END_OF_SCALE}" if is_capped else ""
+        clauses.append(f"the consistency ratio is above {options.threshold:g} for {names}{cause}")
     if reply["excluded"]:
-        sentences.append(f"Left out as inconsistent: {listing(reply['excluded'], 3)}.")
-    return " ".join(sentences)
+        clauses.append(f"left out as inconsistent: {listing(reply['excluded'], 3)}")
+    if found.discounted_judges:
+        clauses.append(wording.of_discounted(found.discounted_judges))
+    return wording.sentence(*clauses)
 
 
 def _judges(

@@ -2,44 +2,45 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from app.core.arrays import Floats
 from app.core.groups.hierarchy import Node, flips
+from app.core.groups.panel import consensus
 from app.core.interrupt import checkpoint
 from app.core.ranking import ranks, softmax
 from app.core.uncertainty.chances import DRAWS
-from app.errors import Place, inside, listing, quote
+from app.errors import Place, inside, listing
 from app.report import Report
 from app.schemas.group import Survey
-from app.schemas.hierarchy import Given, Tree, node_owner
+from app.schemas.hierarchy import Tree, node_owner
 from app.schemas.items import check_labels
 from app.schemas.options import HierarchyOptions
-from app.schemas.replies import HierarchyReply, NodeReply, Sensitivity
-from app.service import wording
+from app.schemas.replies import HierarchyReply, NodeReply, OwnPriorities, Sensitivity
 from app.service.context import Service
-from app.service.estimate import BYTES_PER_DRAWN_ITEM, Estimate, affords_chances, chanced, estimate
-from app.service.group import extra_memory
-from app.service.panel import verdict_on
-from app.service.panel_memory import panel_advice, panel_memory
-from app.service.ranking import EIGENVECTOR_MATRICES, planned, priorities_of
-from app.service.task import Task, explained, notices
+from app.service.estimate import BYTES_PER_DRAWN_ITEM, affords_chances, chanced
+from app.service.panel_memory import BYTES_PER_JUDGE
+from app.service.ranking import priorities_of
+from app.service.task import Task, notices, require_finite
+from app.service.tree_node import Local, People, plan_node
+from app.service.tree_summary import add_verdict
 from app.service.verdict import defined, verdict
 
 _BYTES_PER_NODE = 4096
 _BYTES_PER_LABEL = 800
+_BYTES_PER_OWN_PRIORITY = 64
 _CHARACTERS_PER_NUMBER = 20
 
 
 def hierarchy(tree: Tree, options: HierarchyOptions, service: Service) -> Task[HierarchyReply]:
-    tasks = []
+    tasks, people = [], People(tree)
     for node in tree.nodes():
         checkpoint()
         with inside(node_owner(node.path)):
-            tasks.append(_local_scores(node, options, service))
+            tasks.append(plan_node(node, people, options, service))
     labels = sum(len(node.source.items.labels) for node in tree.nodes())
     # Each node repeats the names above it, so the reply can be far longer than the request.
     text = sum(len(name) for node in tree.nodes() for name in node.path)
@@ -48,6 +49,11 @@ def hierarchy(tree: Tree, options: HierarchyOptions, service: Service) -> Task[H
     most = service.limits.max_diagnosis_items
     memory += 16 * sum(min(len(node.source.items.labels), most) ** 2 for node in tree.nodes())
     memory += BYTES_PER_DRAWN_ITEM * min(labels, most)
+    leaves = {label for node in tree.nodes() for label in node.source.items.labels}
+    of_judges = len(people.names) * (len(leaves) + 2)
+    panels = (node.source for node in tree.nodes() if isinstance(node.source, Survey))
+    memory += 16 * sum(len(each.names) * len(each.items.labels) for each in panels)
+    memory += _BYTES_PER_OWN_PRIORITY * of_judges + BYTES_PER_JUDGE * len(people.names)
 
     def run() -> HierarchyReply:
         results = []
@@ -55,122 +61,100 @@ def hierarchy(tree: Tree, options: HierarchyOptions, service: Service) -> Task[H
             checkpoint()
             with inside(node_owner(node.path)):
                 results.append(task.run())
-        return _synthesis(tree, results, options, service)
+        return _synthesis(tree, results, people.names, options, service)
 
     return Task(
         run,
         memory + _BYTES_PER_LABEL * labels,
-        4 * labels + text // _CHARACTERS_PER_NUMBER,
+        6 * labels + of_judges + text // _CHARACTERS_PER_NUMBER,
         slow=True,
         advice=dearest.advice,
     )
 
 
-@dataclass(slots=True)
-class _Local:
-    estimate: Estimate
-    is_exact: bool = False
-    consensus: float | None = None
-    is_split: bool = False
+def _set_draws(results: list[Local]) -> bool:
+    """Say how each node of one judge is drawn. Tell whether any had to borrow its noise.
 
-
-def _local_scores(node: Tree, options: HierarchyOptions, service: Service) -> Task[_Local]:
-    """Plan one node's figures."""
-    source, labels = node.source, node.source.items.labels
-    if isinstance(source, Given):
-        return Task(lambda: _Local(Estimate(source.scores), is_exact=True), 0)
-    sent = source.weights_id if isinstance(source, Survey) else source.weights
-    plan = service.registry.plan(sent, source.items, service.report)
-
-    def run() -> _Local:
-        with explained(labels):
-            if not isinstance(source, Survey):
-                found = estimate(source.judgements.dense(), plan.load(), labels, options, service)
-                return _Local(found, is_exact=len(labels) == 1)
-            panel = verdict_on(source.sparse_panel(), source, plan.load(), options, service)
-        return _Local(panel.estimate, len(labels) == 1, panel.consensus, bool(panel.camps))
-
-    if isinstance(source, Survey):
-        advice = (
-            f"The {node_owner(node.path)} takes the most. {panel_advice(source)} The node can then "
-            "state the result as its `priorities`."
-        )
-        return Task(run, panel_memory(source, plan, options.method, service), advice=advice)
-    task = planned(run, source.judgements, plan, EIGENVECTOR_MATRICES, service)
-    task.memory += extra_memory(1, len(labels), options.method, service)
-    return task
-
-
-def _lend_noise(results: list[_Local]) -> bool:
-    """Give nodes with no spare comparison, such as a 2×2, the others' noise. Tell if any did."""
+    A node with no spare comparison, such as a 2×2, borrows the noise of the others. If they have
+    none to lend, and its judgements are on the scale, it takes a typical judge's.
+    """
     noises = [each.estimate.plain_noise for each in results if each.estimate.plain_noise]
     freedom, misfit = sum(n.freedom for n in noises), math.hypot(*(n.misfit for n in noises))
-    lacking = [each.estimate for each in results if not (each.is_exact or each.estimate.spread)]
-    for found in lacking if freedom else ():
+    is_checked, is_lent = any(each.draws or each.estimate.spread for each in results), False
+    for local in results:
         checkpoint()
-        if found.plain_noise:
-            found.spread = replace(found.plain_noise, misfit=misfit, freedom=freedom).spread
-    return bool(lacking and freedom)
+        if local.is_exact or not (noise := local.estimate.noise) or not is_checked:
+            continue
+        if noise.scale is None and local.estimate.plain_noise and freedom:
+            noise, is_lent = replace(noise, misfit=misfit, freedom=freedom), True
+        local.draws = noise.with_typical().spread
+    return is_lent
 
 
 def _draws(
-    root: Node, results: list[_Local], count: int, ideal: bool, service: Service
+    root: Node, results: list[Local], count: int, ideal: bool, service: Service
 ) -> Floats | None:
     """Draw every node's scores, and carry each draw through to the alternatives."""
-    judged = [each.estimate for each in results if not each.is_exact]
+    judged = [each for each in results if not each.is_exact]
     widest = max(count, *(len(each.estimate.scores) for each in results))
-    if not (judged and all(e.spread for e in judged) and affords_chances(widest, service)):
+    if not (judged and all(each.draws for each in judged) and affords_chances(widest, service)):
         return None
     totals = np.zeros((count, DRAWS))
     root.add_draws(totals, np.ones(DRAWS), ideal, itertools.count())
     return totals
 
 
-def _summary(
-    reply: HierarchyReply,
-    results: list[_Local],
-    options: HierarchyOptions,
-    is_lent: bool,
-    report: Report,
-) -> str:
-    def names(marks: Iterable[object]) -> str:
-        return listing(
-            [n["path"][-1] for n, mark in zip(reply["nodes"], marks, strict=True) if mark], 4
-        )
+@dataclass(frozen=True, slots=True)
+class _ByJudge:
+    """A node's scores with a column for each named judge: their own, or else the panel's."""
 
-    split = names(each.is_split for each in results)
-    sentences = [wording.opening(reply, reply, None, "a panel is split" if split else "", report)]
-    if is_lent and reply["chance_best"] is not None:
-        sentences.append(
-            "A matrix that nothing checks, such as a 2×2, is taken to be as noisy as the rest."
-        )
-    if split:
-        sentences.append(f"The judges are split into camps on {split}.")
-    if options.scale != "additive" and (
-        over := names(n["acceptable"] is False for n in reply["nodes"])
-    ):
-        sentences.append(f"The judgements contradict each other too much under {over}.")
-    moves = [
-        (abs(s["flips_at"] - s["priority"]), s)
-        for s in reply["sensitivity"]
-        if s["flips_at"] is not None
-    ]
-    if moves and len(results) > 1:
-        nearest = min(moves, key=lambda move: move[0])[1]
-        now, then = wording.percent(nearest["priority"]), wording.percent(nearest["flips_at"] or 0)
-        sentences.append(
-            f"The lead passes to {quote(nearest['new_leader'] or '')} if "
-            f"{quote(nearest['name'])} goes from {now} to {then}."
-        )
-    return " ".join(sentences)
+    local: Local
+    judges: int
+
+    def draws(self, stream: int = 0) -> Floats:
+        columns = np.tile(self.local.estimate.scores[:, None], self.judges)
+        if views := self.local.views:
+            columns[:, views.people] = views.scores.T
+        return columns
+
+
+def _own_results(
+    tree: Tree, results: list[Local], names: list[str], ideal: bool
+) -> tuple[list[OwnPriorities], float | None]:
+    """Return each named judge's overall priorities, and the consensus among those."""
+    if not names:
+        return [], None
+    alternatives: dict[str, int] = {}
+    own = (
+        replace(each, draws=_ByJudge(each, len(names)) if each.views else None) for each in results
+    )
+    root = _build(tree, own, alternatives)
+    totals, shares = np.zeros((len(alternatives), len(names))), np.zeros(len(names))
+    root.add_draws(totals, np.ones(len(names)), ideal, itertools.count())
+    priorities = (totals / totals.sum(axis=0)).T.copy()
+    require_finite(priorities)
+    for views in filter(None, (each.views for each in results)):
+        shares[views.people] += views.shares
+    agreement = (
+        consensus(priorities, shares / shares.sum()) if np.count_nonzero(shares) > 1 else None
+    )
+    return [
+        {"name": name, "priorities": row} for name, row in zip(names, priorities, strict=True)
+    ], agreement
 
 
 def _synthesis(
-    tree: Tree, results: list[_Local], options: HierarchyOptions, service: Service
+    tree: Tree, results: list[Local], judges: list[str], options: HierarchyOptions, service: Service
 ) -> HierarchyReply:
-    ideal, report, is_lent = options.synthesis == "ideal", service.report, _lend_noise(results)
+    ideal, report, is_lent = options.synthesis == "ideal", service.report, _set_draws(results)
     alternatives: dict[str, int] = {}
-    root = _build(tree, (each.estimate for each in results), alternatives)
+    root = _build(tree, iter(results), alternatives)
+    if options.scale == "additive" and not all(each.is_exact for each in results):
+        report.warn(
+            "additive_ratio",
+            "A hierarchy takes differences as natural logarithms and adds up their shares, so its "
+            "result changes with the unit of the differences, and so may its leader.",
+        )
     labels = list(alternatives)
     check_labels(labels, Place(""), report)
     _check_leaves(tree, report)
@@ -204,31 +188,34 @@ def _synthesis(
         }
         for name, priority, flip in zip(*criteria, strict=True)
     ]
-    chances = chanced(_draws(root, results, len(labels), ideal, service))
+    draws = _draws(root, results, len(labels), ideal, service)
+    own, agreement = _own_results(tree, results, judges, ideal)
     reply: HierarchyReply = {
         "summary": "",
-        "chance_best": chances["chance_best"],
-        "rank_intervals": chances["rank_intervals"],
+        "lead": "unknown",
+        **chanced(draws, are_totals=True),  # type: ignore[typeddict-item]  # `reading` comes later
         "labels": labels,
         "priorities": priorities_of(log_totals, report),
         "ranks": ranks(log_totals),
         "nodes": nodes,
         "sensitivity": sensitivity,
+        "judges": own,
+        "consensus": agreement,
         "warnings": notices(report),
     }
-    reply["summary"] = _summary(reply, results, options, is_lent, report)
+    add_verdict(reply, results, options, report, is_lent=is_lent)
     return reply
 
 
-def _build(tree: Tree, scores: Iterator[Estimate], alternatives: dict[str, int]) -> Node:
+def _build(tree: Tree, results: Iterator[Local], alternatives: dict[str, int]) -> Node:
     """Return the core's tree, numbering the leaves as they first appear."""
     leaves = [
         -1 if at in tree.children else alternatives.setdefault(label, len(alternatives))
         for at, label in enumerate(tree.source.items.labels)
     ]
-    own = next(scores)
-    children = {at: _build(child, scores, alternatives) for at, child in tree.children.items()}
-    return Node(own.scores, np.array(leaves), children, own.spread)
+    own = next(results)
+    children = {at: _build(child, results, alternatives) for at, child in tree.children.items()}
+    return Node(own.estimate.scores, np.array(leaves), children, own.draws)
 
 
 def _check_leaves(tree: Tree, report: Report) -> None:

@@ -17,6 +17,7 @@ from app.core.long_lists.network import Network, solve_cost
 from app.core.long_lists.next_pairs import least_certain_pairs
 from app.core.long_lists.sketch import Sketch, root_columns, sketch_of
 from app.core.long_lists.triads import list_triads
+from app.core.long_lists.weighted import EqualErrors
 from app.core.paper.projection import noise_floor, project_scores, residuals
 from app.core.paper.weights import Weights
 from app.core.uncertainty.noise import Noise
@@ -54,12 +55,15 @@ class ListExamination(Examination):
         self._add_indices(reply, plain)
         network = Network(pairs, weights)
         reply["relative_error"] = defined(relative_error(pairs, network, scores))
-        noise = noise_of_list(pairs, network, scores)
+        # W says what counts, and not how far judgements err. So σ is that of the fit without W.
+        even, fitted = (network, scores) if weights is None else (Network(pairs), plain)
+        noise = noise_of_list(pairs, even, fitted, has_unit=self._has_unit)
         self._note_noise(reply, noise)
-        self.findings.is_noise = chance_of_no_signal(noise, network) > BY_CHANCE
+        self.findings.is_noise = chance_of_no_signal(noise.pooled, even) > BY_CHANCE
+        del even
         is_solved = True
         try:
-            self._add_estimates(reply, network, scores, noise)
+            self._add_estimates(reply, network, scores, noise, has_weights=weights is not None)
         except NotConvergedError:
             is_solved = False
         if reply["acceptable"] is not False:
@@ -100,22 +104,35 @@ class ListExamination(Examination):
         reply["accuracy"] = {"triads_examined": found.examined, "cycle_count": found.count_error}
 
     def _add_estimates(
-        self, reply: DiagnosisReply, network: Network, scores: Floats, noise: Noise
+        self,
+        reply: DiagnosisReply,
+        network: Network,
+        scores: Floats,
+        noise: Noise,
+        *,
+        has_weights: bool,
     ) -> None:
         sketch, accuracy = sketch_of(network, self._reference), reply["accuracy"]
         self._add_worst(reply, network, sketch, scores)
-        if noise.scale is not None:
-            scale = noise.scale / math.sqrt(2)  # the sketch is of L⁺, which is twice G⁺
-            reply["standard_errors"] = scale * np.sqrt(sketch.anchored)
-            accuracy["standard_errors"] = sketch.anchored_error / 2
-            leading = leading_chances(network, sketch, scores, scale, noise.scale_freedom)
-            reply["chance_best"], accuracy["chance_best"] = leading.best, leading.error
         if self._pairs.missing_pairs:
             reply["next_comparisons"] = [
                 {"a": self._labels[a], "b": self._labels[b]}
                 for a, b in least_certain_pairs(network, sketch, self._options.top)
             ]
             accuracy["next_comparisons"] = sketch.error
+        pooled = noise.pooled
+        if noise.scale is None or pooled.scale is None:
+            return
+        errors: Network | EqualErrors = network
+        if has_weights:
+            errors = EqualErrors(network)
+            sketch = errors.sketch(sketch, self._reference)
+        # The sketch is of L⁺, which is twice G⁺.
+        reply["standard_errors"] = noise.scale * np.sqrt(sketch.anchored / 2)
+        accuracy["standard_errors"] = sketch.anchored_error / 2
+        scale = pooled.scale / math.sqrt(2)
+        leading = leading_chances(errors, sketch, scores, scale, pooled.scale_freedom)
+        reply["chance_best"], accuracy["chance_best"] = leading.best, leading.error
 
     def _add_worst(
         self, reply: DiagnosisReply, network: Network, sketch: Sketch, scores: Floats
@@ -147,7 +164,7 @@ class ListExamination(Examination):
                 "are null. Narrow their range."
             )
         if reply["chance_best"] is not None:
-            gaps.append(f"With {len(self._labels):,} items, `rank_intervals` is null.")
+            gaps.append("For so long a list, `rank_intervals` and `priority_intervals` are null.")
         if reply["repair"] is None:
             gaps.append("No `repair` is sought for so long a list; see `worst_judgements`.")
         if gaps:

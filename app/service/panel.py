@@ -1,19 +1,20 @@
 """A panel's verdict and how sure it is, for /v1/group and for a node of a hierarchy."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from app.core.arrays import Floats, Indices
 from app.core.diagnosis import indices
+from app.core.diagnosis.triads import circle_through
 from app.core.groups.camps import camps_of
-from app.core.groups.judge_spread import spread_of_rows
+from app.core.groups.judge_spread import shortfall, spread_of_rows
 from app.core.groups.panel import Panel, consensus
 from app.core.judgements import DenseJudgements
 from app.core.other_methods.column_mean import column_mean_scores
 from app.core.other_methods.robust import RobustFit, robust_fit
 from app.core.paper.weights import Weights
-from app.core.ranking import softmax
+from app.core.ranking import ranks, softmax
 from app.core.uncertainty.chances import Spread
 from app.errors import RefusalError, listing, quote
 from app.report import Report
@@ -46,6 +47,52 @@ class Verdict:
     excluded: list[str]
     camps: list[Indices] | None = None
     """The layers of each camp, once they have been looked for."""
+    shortfall: Spread | None = None
+    """For answers on the scale: the noise that chances need beyond the judges' own spread."""
+    discounted_judges: list[str] = field(default_factory=list)
+
+    def draws(self) -> Floats | None:
+        noise = self.estimate.noise
+        spread = noise.pooled.spread if noise else self.estimate.spread
+        if spread and (more := self.shortfall):
+            shape = more.shape + spread.shape * (spread.scale / more.scale) ** 2
+            spread = replace(more, shape=shape)
+        return spread.draws() if spread else None
+
+    def camp_scores(self, layers: Indices) -> Floats:
+        shares = self.shares[self.panel.stacked[layers]]
+        scores: Floats = shares @ self.own_scores[layers] / shares.sum()
+        return scores
+
+    @property
+    def is_split(self) -> bool:
+        """Whether there are camps, and no one item is first in all of them."""
+        firsts = [ranks(self.camp_scores(layers)) == 1 for layers in self.camps or ()]
+        return not np.all(firsts, axis=0).any()
+
+    def goes_in_a_circle(self, options: Options) -> bool:
+        """Tell whether a circle of wins goes through the leader, for the panel or for most judges.
+
+        Judges who all go round the same circle agree, so their spread would call the lead clear.
+        """
+        leader, limit = int(self.estimate.scores.argmax()), options.threshold
+        if options.scale == "additive":  # a consistency ratio would depend on the unit
+            limit = 0.0
+        if self.estimate.ratio > limit and circle_through(leader, self.merged.logs[None])[0]:
+            return True
+        shares = (self.shares * (self.own_ratios > limit))[self.panel.stacked]
+        return bool(shares.sum() > 0.5 and shares @ circle_through(leader, self.panel.logs) > 0.5)
+
+    def doubt(self, options: Options) -> str:
+        """Return any reason not to call the lead clear, whatever the chances."""
+        noise, spread = self.estimate.noise, self.estimate.spread
+        if self.goes_in_a_circle(options):
+            return "the judgements go round in a circle"
+        if self.is_split:
+            return "the panel is split"
+        if spread and spread.freedom < 1.5 and not (noise and noise.typical):
+            return "there are too few judges to say how surely"
+        return ""
 
     @property
     def shares(self) -> Floats:
@@ -100,12 +147,15 @@ def verdict_on(
         # A camp that is outvoted is no outlier, so a split panel keeps the projection's doubt.
         if has_spread and not is_split:
             found.spread = spread_of_rows(fit.scores, fit.rows, judges, fit.shares, is_robust=True)
-            return verdict
+            has_spread = False
         del fit, judges  # `_spread` makes rows of its own
     if has_spread:
         found.spread = _spread(panel, centre, own, weights, options)
-    elif found.spread:
-        found.spread = replace(found.spread, scores=found.scores)
+    if found.noise:
+        found.noise = replace(found.noise, scores=found.scores)
+        found.spread = found.noise.spread
+    elif found.spread and options.scale != "additive" and survey.is_on_scale():
+        verdict.shortfall = shortfall(found.spread, panel.support())
     return verdict
 
 
@@ -118,6 +168,17 @@ def _fit_robustly(
     names = [survey.names[judge] for judge in judges.tolist()]
     listed = robust.discounted(fit, survey.items.labels, options.scale, report, names)
     verdict.estimate.scores, verdict.estimate.discounted = fit.scores, listed
+    answers, lost = (
+        np.bincount(judges, each, len(survey.names)) for each in (None, robust.is_discounted(fit))
+    )
+    if np.count_nonzero(answers) > 1 and (outvoted := np.flatnonzero(2 * lost > answers)).size:
+        verdict.discounted_judges = [survey.names[judge] for judge in outvoted.tolist()]
+        report.add(
+            "discounted_judges",
+            f"The robust fit gave almost no weight to most answers of "
+            f"{listing(verdict.discounted_judges)}. If they hold another view and made no "
+            "mistake, remove method=robust.",
+        )
     return fit, judges
 
 

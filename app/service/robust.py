@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from app.core.arrays import Mask
 from app.core.judgements import Judgements, rows_of
 from app.core.other_methods.robust import RobustFit, robust_fit
 from app.report import Report
@@ -20,11 +21,15 @@ def fit_of(judgements: Judgements, scale: Scale) -> RobustFit:
     return robust_fit(judgements.n, rows_of(judgements), has_unit=scale == "additive")
 
 
+def is_discounted(fit: RobustFit) -> Mask:
+    return fit.shares < _DISCOUNTED
+
+
 def discounted(
     fit: RobustFit, labels: list[str], scale: Scale, report: Report, judges: list[str] | None = None
 ) -> list[Discounted]:
     """List the most discounted first. `judges` names who made each row."""
-    lines = np.flatnonzero(fit.shares < _DISCOUNTED)
+    lines = np.flatnonzero(is_discounted(fit))
     if len(lines) > MOST_LISTED:
         detail = f"{len(lines):,} judgements were discounted, and the first {MOST_LISTED:,} are"
         report.warn("partial_diagnosis", f"{detail} listed.")

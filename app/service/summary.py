@@ -1,7 +1,7 @@
 """A diagnosis in a few plain sentences: who leads, how far to trust it, and what to do next."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from app.errors import quote
 from app.report import Report
@@ -9,9 +9,11 @@ from app.schemas.entries import show
 from app.schemas.options import DiagnosisOptions
 from app.schemas.replies import DiagnosisReply, Suggestion
 from app.service import wording
+from app.service.lead import SIGMAS_BELIED, Lead, lead_of
 
 _NEGLIGIBLE = 0.01  # of ‖B‖², so that the misfit is a tenth of the judgements' size
 _TOP_OF_SCALE = 9
+_ALIKE = 1.051
 
 
 @dataclass(slots=True)
@@ -19,7 +21,7 @@ class Findings:
     """What the summary knows beside the reply's own fields."""
 
     is_noise: bool = False
-    """Whether the items differ by no more than noise would make them."""
+    """Whether a test finds that the items may differ by noise alone."""
     is_stated: bool = False
     sigmas_too_small: bool = False
     repeats_differ_by: float = 1.0
@@ -30,25 +32,37 @@ class Findings:
     is_even: bool = True
     """Whether all pairs count alike."""
     repair_effects: str = ""
+    is_pooled: bool = False
+    """Whether a typical judge's noise stands behind the chances, beside the observed scatter."""
+    is_capped: bool = False
+    """Whether the judgements contradict each other only because the scale ends at 9."""
+    misfit_of_lines: float | None = None
+    """Where pairs repeat: the relative error over the single lines, and not over their means."""
     report: Report = field(default_factory=Report)
+
+
+def lead_in(reply: DiagnosisReply, found: Findings) -> Lead:
+    doubt = ""
+    if found.hidden_leader and not found.is_capped:
+        doubt = "that hangs on one judgement"
+    elif found.sigmas_too_small:
+        doubt = SIGMAS_BELIED
+    elif _rests_on_one(reply, found):
+        doubt = "one spare comparison is too little to say how surely"
+    return lead_of(reply["ranks"], reply["chance_best"], doubt, found.report)
+
+
+def _rests_on_one(reply: DiagnosisReply, found: Findings) -> bool:
+    return reply["degrees_of_freedom"] == 1 and not (found.is_stated or found.is_pooled)
 
 
 def summary(reply: DiagnosisReply, options: DiagnosisOptions, found: Findings | None = None) -> str:
     found, additive = found or Findings(), options.scale == "additive"
-    scores = reply["scores"] if additive else None
-    lead = wording.opening(reply, reply, scores, _doubt(reply, found), found.report)
+    lead = lead_in(reply, found)
+    found = replace(found, is_noise=found.is_noise and lead.is_within_noise)
     trust = _fit(reply, found) if additive or found.is_stated else _trust(reply, options, found)
-    return " ".join(filter(None, (lead, trust, _next_step(reply, options, found))))
-
-
-def _doubt(reply: DiagnosisReply, found: Findings) -> str:
-    if found.hidden_leader:
-        return "that hangs on one judgement"
-    if found.sigmas_too_small:
-        return "the stated uncertainties are too small to say how surely"
-    if reply["degrees_of_freedom"] == 1 and not found.is_stated:
-        return "one spare comparison is too little to say how surely"
-    return ""
+    scores, rest = reply["scores"] if additive else None, (trust, _next_step(reply, options, found))
+    return wording.summary_of(reply, lead, scores, found.report, rest)
 
 
 _UNCHECKED = "No comparison is checked by another, so nothing shows how far to trust this."
@@ -58,21 +72,28 @@ _NOISE = "the items differ by no more than noise would make them"
 def _trust(reply: DiagnosisReply, options: DiagnosisOptions, found: Findings) -> str:
     ratio, limit = reply["consistency_ratio"], f"the limit of {options.threshold:g}"
     repeats = f"repeats of a pair differ by a factor of about {found.repeats_differ_by:.2g}"
+    if found.repeats_differ_by < _ALIKE:
+        repeats = "they agree to within 5%"
     if reply["eigenvector"] is None and reply["acceptable"] is None:
         return "The contradictions are too large to find a consistency ratio; see `gci`."
     if reply["acceptable"] is None or len(reply["labels"]) <= 2:
+        is_repeated = reply["degrees_of_freedom"]
+        return f"Only repeats check the judgements, and {repeats}." if is_repeated else _UNCHECKED
+    figure = ""
+    if ratio is not None:
+        shown = wording.apart(ratio, options.threshold)[0] if ratio > 1e-9 else 0
+        figure = f"the consistency ratio is {shown}, "
+    if found.is_capped:
         return (
-            f"Only repeats check the judgements, and {repeats}."
-            if reply["degrees_of_freedom"]
-            else _UNCHECKED
+            f"{figure.capitalize()}above {limit}, but {wording.END_OF_SCALE}: the judgements hold "
+            'together if each 9 is read as "9 or more".'
         )
-    figure = "" if ratio is None else f"the consistency ratio is {ratio:.3g}, "
     if not reply["acceptable"]:
         return f"The judgements contradict each other too much: {figure}above {limit}."
     reservations = {
         "one judgement is far from all the others": found.hidden_leader,
         repeats: found.repeats_differ_by > 2,
-        "it rests on one spare comparison, and so says little": reply["degrees_of_freedom"] == 1,
+        "it rests on one spare comparison, and so says little": _rests_on_one(reply, found),
         _NOISE: found.is_noise,
     }
     if reservation := next((text for text, holds in reservations.items() if holds), None):
@@ -90,14 +111,19 @@ def _fit(reply: DiagnosisReply, found: Findings) -> str:
         )
     if (reduced := reply["reduced_chi_square"]) is not None:
         verdict = "is too large for" if found.sigmas_too_small else "is within"
-        return f"The scatter {verdict} the stated uncertainties: the reduced χ² is {reduced:.3g}."
-    if reply["relative_error"] is None:
+        shown = round(reduced, 12)  # rounding error reads as 0
+        return f"The scatter {verdict} the stated uncertainties: the reduced χ² is {shown:.3g}."
+    if (error := _relative_error(reply, found)) is None:
         return ""
-    share = math.sqrt(round(reply["relative_error"], 18))  # rounding error reads as 0
+    share = math.sqrt(round(error, 18))  # rounding error reads as 0
     misfit = f"The misfit is {wording.percent(share)} of the differences' size"
     if reply["degrees_of_freedom"] == 1:
         return f"{misfit}, from one spare comparison."
     return f"{misfit}, and {_NOISE}." if found.is_noise else f"{misfit}."
+
+
+def _relative_error(reply: DiagnosisReply, found: Findings) -> float | None:
+    return reply["relative_error"] if found.misfit_of_lines is None else found.misfit_of_lines
 
 
 def _next_step(reply: DiagnosisReply, options: DiagnosisOptions, found: Findings) -> str:
@@ -109,14 +135,14 @@ def _next_step(reply: DiagnosisReply, options: DiagnosisOptions, found: Findings
     if found.is_stated:
         is_off = found.sigmas_too_small
     is_loop = len(reply["labels"]) == 3 and found.is_even
-    loop = "With three items, any of the three judgements may be the one that is off."
-    if edits and is_off and not additive:
+    loop = "With three items, any of the three judgements may be the one that is off"
+    if edits and is_off and not (additive or found.is_capped):
         change = f"changing it to {_brief(edits[0]['suggested'], options)}"
         effect = "is enough" if len(edits) == 1 else f"is the first of {len(edits)} edits"
-        advice = f"{_look_at(edits[0], options)}, and {change} {effect}{found.repair_effects}."
-        return f"{loop} {advice}" if is_loop else advice
-    if worst and (is_off or found.hidden_leader):
-        return loop if is_loop else _revisit(worst[0], options, found)
+        advice = f"{_look_at(edits[0], options)}, and {change} {effect}{found.repair_effects}"
+        return wording.sentence(loop * is_loop, advice)
+    if worst and (is_off or found.hidden_leader) and not found.is_capped:
+        return wording.sentence(loop if is_loop else _revisit(worst[0], options, found))
     if missing:
         return f"Compare {quote(missing[0]['a'])} with {quote(missing[0]['b'])} next."
     return ""
@@ -126,17 +152,15 @@ def _revisit(judgement: Suggestion, options: DiagnosisOptions, found: Findings) 
     implied = _brief(judgement["suggested"], options)
     if found.is_on_scale and not 1 / _TOP_OF_SCALE <= judgement["suggested"] <= _TOP_OF_SCALE:
         implied = f"{'9' if judgement['suggested'] > 1 else '1/9'}, the end of the scale"
-    advice = f"{_look_at(judgement, options)}, and the others imply {implied}."
-    return (
-        f"{advice} Without it, {quote(found.hidden_leader)} leads."
-        if found.hidden_leader
-        else advice
-    )
+    advice = f"{_look_at(judgement, options)}, and the others imply {implied}"
+    if found.hidden_leader:
+        return f"{advice}; without it, {quote(found.hidden_leader)} leads"
+    return advice
 
 
 def _look_at(judgement: Suggestion, options: DiagnosisOptions) -> str:
     pair = f"{quote(judgement['a'])} against {quote(judgement['b'])}"
-    return f"Look first at {pair}: it is {_brief(judgement['value'], options)}"
+    return f"look first at {pair}: it is {_brief(judgement['value'], options)}"
 
 
 def _brief(value: float, options: DiagnosisOptions) -> str:

@@ -14,7 +14,7 @@ LOOP = "a,b,value,{}\nA,B,1,0.1\nB,C,1,0.1\nA,C,5,{}"
 
 @pytest.mark.parametrize("name", calibration.MODELS)
 def test_chances_come_true(api, name):
-    gap, covered = calibration.worst_gap(api, calibration.MODELS[name], 700)
+    gap, covered, _ = calibration.figures(api, calibration.MODELS[name], 700)
     assert gap <= 0.05
     assert covered >= 0.9
     assert calibration.false_leads(api, calibration.MODELS[name], 100) <= 0.1

@@ -5,13 +5,16 @@ from typing import Literal
 
 import numpy as np
 
-from app.core.arrays import Floats, Indices
+from app.core.arrays import Floats, Indices, Mask, row_blocks
 from app.core.judgements import DenseJudgements, pair_count
 from app.core.other_methods.eigenvector import perron
 from app.core.paper.projection import Projection, project
+from app.core.uncertainty.scale import are_on_scale, beyond_the_end
 
 RandomIndexTable = Literal["saaty", "saaty1980", "donegan_dodd", "alonso_lamata"]
 RandomIndex = RandomIndexTable | float
+
+_FEW_ENTRIES = 1 << 10  # most panels are settled by their first few judges
 
 # For n = 3…15, as AHPy, pyDecision and AHP-OS give them.
 _TABLES = {
@@ -82,3 +85,17 @@ def consistency_of(plain: Projection, choice: RandomIndex) -> Consistency:
 def unweighted(judgements: DenseJudgements) -> Projection:
     """Project with every known pair counting alike."""
     return project(replace(judgements, confidence=None))
+
+
+def pass_beyond_the_end(
+    logs: Floats, known: Mask, scores: Floats, choice: RandomIndex, limit: float
+) -> bool:
+    """Tell whether unacceptable matrices are on the scale, and fail only since it ends at 9."""
+    if not are_on_scale(logs):
+        return False
+    for rows in row_blocks(len(logs), logs[0].size, _FEW_ENTRIES):
+        missing = pair_count(logs.shape[-1]) - np.count_nonzero(known[rows], axis=(1, 2)) // 2
+        raised = beyond_the_end(logs[rows], known[rows], scores[rows])
+        if not (consistency(*raised, missing, choice).ratio <= limit).all():
+            return False
+    return True

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from app.core.arrays import Mask, largest_first
+from app.core.arrays import Floats, Mask, largest_first
 from app.core.interrupt import checkpoint
 from app.core.judgements import DenseJudgements
 from app.core.paper.projection import noise_floor
@@ -62,3 +62,14 @@ def _cycles(beats: Mask, on_a_cycle: Mask) -> Iterator[Triple]:
         closing = beats[rest, rest] & beats[a, rest, None] & beats[rest, a]
         for b, c in zip(*np.nonzero(closing), strict=True):
             yield a, a + 1 + int(b), a + 1 + int(c)
+
+
+def circle_through(item: int, logs: Floats) -> Mask:
+    """Mark the matrices of a stack in which a chain of wins leads from an item back to itself."""
+    beats = logs > TIE
+    beaten = frontier = beats[:, item]
+    while frontier.any():
+        checkpoint()
+        frontier = (beats & frontier[:, :, None]).any(axis=1) & ~beaten
+        beaten = beaten | frontier
+    return np.asarray(beaten[:, item])

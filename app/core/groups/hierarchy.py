@@ -5,15 +5,20 @@ With `ideal`, a node without children scales its priorities so that the largest 
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from app.core.arrays import Floats, Indices
 from app.core.interrupt import checkpoint
 from app.core.ranking import softmax
-from app.core.uncertainty.chances import Spread
 
 _TIE = 1e-12
+
+
+class Drawable(Protocol):
+    def draws(self, stream: int = 0) -> Floats:
+        """Return versions of a node's scores, with a label per row and a version per column."""
 
 
 @dataclass(slots=True)
@@ -24,7 +29,7 @@ class Node:
     leaves: Indices
     """The alternative that each label stands for; −1 where it has a child."""
     children: dict[int, "Node"]
-    spread: Spread | None = None
+    spread: Drawable | None = None
     """None for scores that are taken as exact."""
 
     def add_draws(

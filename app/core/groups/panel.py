@@ -11,7 +11,7 @@ from scipy.special import entr
 from app.core.arrays import Floats, Indices, Mask, centred, differences, peak
 from app.core.errors import NotConvergedError
 from app.core.groups.answers import Answers, add_to_pairs
-from app.core.groups.judge_spread import spread_of_pulls, spread_of_rows
+from app.core.groups.judge_spread import spread_by_judge, spread_of_rows
 from app.core.groups.mean_judge import ITEMS_COMPARED, mean_judge
 from app.core.interrupt import checkpoint
 from app.core.judgements import DenseJudgements, Rows, pair_count
@@ -71,7 +71,7 @@ class Panel:
         at, i, j = np.nonzero(np.triu(self.known[layers]))
         return Answers(self.stacked[layers][at], i, j, self.logs[layers[at], i, j])
 
-    def _support(self) -> Floats:
+    def support(self) -> Floats:
         """Return the total importance of those who judged each pair."""
         support: Floats = np.einsum("k,kij->ij", self.importance[self.stacked], self.known)
         add_to_pairs(
@@ -84,7 +84,7 @@ class Panel:
 
         With `weigh_pairs`, a pair's confidence is the total importance of those who judged it.
         """
-        support, loose = self._support(), self.loose
+        support, loose = self.support(), self.loose
         known = support > 0
         total = np.einsum("k,kij->ij", self.importance[self.stacked], self.logs)
         weighed = self.importance[loose.judge] * loose.logs
@@ -100,7 +100,7 @@ class Panel:
         """Whether the judged pairs differ in the total importance of those who judged them."""
         if not self.missing_pairs.any():
             return False
-        support = self._support()
+        support = self.support()
         return bool(support.any() and support[support > 0].min() < support.max() * (1 - 1e-9))
 
     def rows(self) -> tuple[Rows, Indices]:
@@ -117,7 +117,8 @@ class Panel:
         if np.count_nonzero(shares) < 2:
             return None
         shares /= shares.sum()
-        return spread_of_pulls(scores, [shares[:, None] * (own - shares @ own)], shares)
+        pulls = shares[:, None] * (own - shares @ own)
+        return spread_by_judge(scores, lambda: [(self.stacked, pulls)], shares)
 
     def spread_of_answers(
         self, scores: Floats, weights: Floats | float, is_robust: bool

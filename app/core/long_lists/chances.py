@@ -12,6 +12,7 @@ import numpy as np
 from app.core.arrays import TINY, Floats, Indices, largest_first, peak, row_blocks
 from app.core.long_lists.network import Network
 from app.core.long_lists.sketch import Sketch
+from app.core.long_lists.weighted import EqualErrors
 from app.core.ranking import ranks
 from app.core.uncertainty.chances import DRAWS, standard_draws
 
@@ -32,7 +33,7 @@ class Leading:
 
 
 def leading_chances(
-    network: Network, sketch: Sketch, scores: Floats, scale: float, freedom: float
+    network: Network | EqualErrors, sketch: Sketch, scores: Floats, scale: float, freedom: float
 ) -> Leading:
     """Return the chances, for scores with the covariance scale²·L⁺."""
     if scale * math.sqrt(sketch.variances.max()) <= _EXACT_FIT * peak(scores):

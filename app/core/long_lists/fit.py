@@ -19,10 +19,12 @@ def relative_error(pairs: SparseJudgements, network: Network, scores: Floats) ->
     return share_of_misfit(misfit, _norm(logs, network))
 
 
-def noise_of_list(pairs: SparseJudgements, network: Network, scores: Floats) -> Noise:
+def noise_of_list(
+    pairs: SparseJudgements, network: Network, scores: Floats, *, has_unit: bool = True
+) -> Noise:
     """Return the noise. Its `shape` is None, and stands for half of the network's L⁺."""
     misfit = _norm(pairs.logs - network.across(scores), network)
-    return measured_noise(pairs, scores, misfit, math.sqrt(network.unit), None)
+    return measured_noise(pairs, scores, misfit, math.sqrt(network.unit), None, has_unit=has_unit)
 
 
 def chance_of_no_signal(noise: Noise, network: Network) -> float:

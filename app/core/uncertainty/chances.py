@@ -14,6 +14,8 @@ from scipy.special import chdtrc, chdtri, fdtrc
 from app.core.arrays import Floats, Indices, peak
 
 DRAWS = 2000
+SEATS = 256
+"""How many judges of a tree get draws of their own. Any further ones share those."""
 
 _CACHED_ITEMS, _CACHED_STREAMS = 32, 64
 _TAIL = 0.05
@@ -97,6 +99,25 @@ def chances_of(draws: Floats) -> Chances:
     within = times.cumsum(axis=1)
     ends = [(within <= _TAIL * count).sum(axis=1), (within < (1 - _TAIL) * count).sum(axis=1)]
     return Chances(times[:, 0] / times[:, 0].sum(), np.stack(ends, axis=1) + 1)
+
+
+def share_intervals(shares: Floats) -> Floats:
+    """Return each item's share at 5% and at 95% of some draws. This sorts `shares` in place."""
+    shares.sort(axis=1)
+    tail = int(_TAIL * shares.shape[1])
+    return shares[:, [tail, -tail - 1]]
+
+
+def shared_draws(seats: Indices, freedom: float) -> Floats:
+    """Return a row of draws from a standard t for each seat, the same in every call."""
+    normals: Floats = _normals_of_seats()[seats]
+    return normals * _widenings(round(freedom, 1))
+
+
+@lru_cache(maxsize=1)
+def _normals_of_seats() -> Floats:
+    half = np.random.default_rng([1, 0]).standard_normal((SEATS, DRAWS // 2))
+    return np.concatenate([half, -half], axis=1)
 
 
 def _normals(n: int, stream: int) -> Floats:

@@ -214,3 +214,31 @@ def test_the_reading_fixes_the_encoding_and_the_decimal_mark(api):
         "query": "range=A1:C3&encoding=cp1252&decimal=comma",
     }
     assert "reading" not in api.ok("priorities", {"matrix": [[1]]})
+
+
+def test_the_items_are_the_columns_that_share_names_whatever_the_headings_suggest(api):
+    lines = [["Final", *game] for game in GAMES[:2]] + [["Group", *game] for game in GAMES[2:]]
+    table = as_csv([["round", "winner", "opponent", "goals", "against"], *lines])
+    reply = api.ok("priorities", table, scale="additive", role=["goals:value", "against:b_value"])
+    assert sorted(reply["labels"]) == ["Ash", "Brook", "Cliff", "Dale"]
+    assert "reverse=true" in reply["warnings"][0]["detail"]
+
+
+def test_votes_in_both_directions_are_doubted_as_ratios(api):
+    table = "a,b,value\nX,Y,40\nY,X,60\nX,Z,70\nZ,X,30\n"
+    assert "doubtful_scale" in warnings_of(api.ok("priorities", table))
+    assert "doubtful_scale" not in warnings_of(api.ok("priorities", table, scale="additive"))
+
+
+def test_the_advice_for_a_list_without_a_header_names_the_columns_before_the_value(api):
+    detail = api.refused("ambiguous_table", "priorities", "G,X,Y,2,N\nG,Y,Z,3,N\nG,X,Z,5,N\n")[
+        "detail"
+    ]
+    assert "role=B:a&role=C:b&role=D:value" in detail
+
+
+def test_timestamps_and_a_very_long_line_do_not_make_the_space_a_delimiter(api):
+    rows = [["Start", "Time (in seconds)", "Q1", "Q2"], ["", "", "How much? " * 250, ""]]
+    rows += [[f"2025-03-1{day} 11:19:02", 420, 2, 3] for day in range(6)]
+    reply = api.ok("group", as_csv(rows), pair=["Q1:X vs Y", "Q2:Y vs Z"], range="A1:D8")
+    assert reply["labels"] == ["X", "Y", "Z"]

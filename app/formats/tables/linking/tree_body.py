@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 from app.document import Document, JudgeTable, Position
 from app.formats.tables.language.words import counted_from
@@ -65,6 +66,10 @@ class _Writer:
         tables, labels = self._panels[branch], self._labels[branch]
         is_panel = len(tables) > 1 or tables[0].judges
         node = judges_of(tables, self._report) if is_panel else tables[0].read(self._report)
+        if len(tables) == 1 and tables[0].is_wide:  # a survey's row is one person in every question
+            judges = node["judges"]
+            names = [name or str(row) for row, name in enumerate(judges.names, 1)]
+            node["judges"] = replace(judges, names=names)
         self._respell(node, branch)
         children = [
             {"name": labels[at], **self.node(child)}
@@ -128,8 +133,8 @@ class _Writer:
         if is_shared:
             self._report.doubt(
                 "assumed_labels",
-                f"Tables of different sizes number their items alike, such as {branch.labelled}. "
-                "They were read as sub-criteria, each with its criterion's name in front.",
+                f"Tables of different sizes number their items alike, such as {branch.labelled}, "
+                "and were read as sub-criteria, each with its criterion's name in front.",
                 "If they are alternatives, give them names.",
             )
         return is_shared

@@ -143,7 +143,8 @@ def _by_position(
 
 def _needs_header(head: Head, filled: tuple[int, ...], worded: list[int]) -> UnclearListError:
     value = next(at for at in filled if at not in worded)
-    example = head.advice({"a": worded[-2], "b": worded[-1], "value": value})
+    *_, a, b = (at for at in worded if at < value)
+    example = head.advice({"a": a, "b": b, "value": value})
     detail = (
         f"The list from {head.place} has {len(filled)} columns, and nothing says what each holds. "
         f"Name them by their letters, as in {example}, with criterion, judge or confidence where "

@@ -9,7 +9,7 @@ from app.document import Document, JudgeTable, Numbers, Pairs
 from app.errors import Place, RefusalError, owner_name, quote, refuse
 from app.formats.tables.language.answers import Glossary
 from app.formats.tables.lists.lines import read_cells_of
-from app.formats.tables.lists.unread import warn_of_columns
+from app.formats.tables.lists.unread import warn_of_columns, warn_of_counts
 from app.formats.tables.lists.values import Values
 from app.formats.tables.model.columns import Columns
 from app.formats.tables.model.meanings import names_of
@@ -189,6 +189,8 @@ def _read_lines(
     )
     _require_whole_lines(sheet, pairs)
     warn_of_columns(columns, pairs, cells.names, report)
+    if glossary.scale == "multiplicative" and not columns.is_stacked:
+        warn_of_counts(pairs, report)
     naming: set[Role] = {"judge", "criterion", "problem"}
     names: dict[str, Named] = {role: cells.names[roles[role]] for role in naming & roles.keys()}
     if "judge" in names:

@@ -25,7 +25,8 @@ def unread_records(sheet: Sheet) -> Table | None:
     example = query_of([("pair", f"{names[-1]}:Price vs Speed")])
     detail = (
         f"The table from {head.place} holds records, but nothing says which items they compare. "
-        "If each line is one comparison, add role=COLUMN:a&role=COLUMN:b&role=COLUMN:value. If "
+        "If each line is one comparison, add role=COLUMN:a&role=COLUMN:b&role=COLUMN:value, and "
+        "role=COLUMN:b_value if each item has a score of its own. If "
         "each line is one judge's answers, the headings name no pairs: head each column as "
         f'"Price vs Speed", or add an option for each, such as {example}. Then '
         "answer=TEXT:VALUE says what each worded answer means. The columns are "

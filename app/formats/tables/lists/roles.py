@@ -145,9 +145,15 @@ class Roles:
         items = [at for at in head.header.filled if at not in taken | self._notes]
         if not self._is_list or len(items) != 2:
             items = list(filter(head.is_mostly_words, items))
-        for at in list(filter(self._holds_no_items, items)):
+        worded = list(items)
+        for at in filter(self._holds_no_items, worded):
             if len(items) > 2:
                 items.remove(at)
+        # If the two that are left have no name in common, their headings may have misled.
+        is_odd = len(worded) > len(items) == 2 and not self._sharing_most(items)
+        if is_odd and (sharing := self._sharing_most(worded)):
+            items = sharing
+            self._guesses += ["a", "b"]
         if len(items) > 2 and among_several:
             items = self._sharing_most(items)
             self._guesses += ["a", "b"]

@@ -1,4 +1,4 @@
-"""Warns of the columns of a list that were guessed, and of those that were not read."""
+"""Warns of the columns of a list that were guessed, not read, or may hold something else."""
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from app.formats.tables.lists.head import role_options
 from app.formats.tables.model.columns import Columns
 from app.report import Report
 from app.schemas.numbering import Named
+
+_DIRECTION = " A value says how far `a` exceeds `b`. If yours say the opposite, add reverse=true."
 
 
 def warn_of_columns(
@@ -26,7 +28,7 @@ def warn_of_columns(
             "assumed_columns",
             f"The reader had to guess among several columns, and took {taken}.",
             f"If that is right, add {role_options(summaries, guessed)}; if not, give those options "
-            "the right headings.",
+            f"the right headings.{_DIRECTION * ('a' in guessed)}",
         )
     if not columns.unread:
         return
@@ -75,3 +77,19 @@ def _splits_into_sets(pairs: Pairs, set_of: Indices, heading: str) -> bool:
     members, ends = np.unique(np.r_[set_of * n + low, set_of * n + high], return_inverse=True)
     pieces = components(len(members), ends[:lines], ends[lines:]).max() + 1
     return bool(pieces <= 1.5 * sets)
+
+
+def warn_of_counts(pairs: Pairs, report: Report) -> None:
+    """Doubt a list of ratios in which both items of every pair win, as in a table of votes."""
+    values, n = pairs.values.values, len(pairs.labels)
+    if len(values) < 4 or not (values > 1).all():
+        return
+    forward, backward = pairs.first * n + pairs.second, pairs.second * n + pairs.first
+    if np.array_equal(np.unique(forward), np.sort(backward)):
+        report.doubt(
+            "doubtful_scale",
+            "Each pair stands both ways with a value above 1, so the values may be counts of wins "
+            "or votes, and not ratios.",
+            "If so, write both counts of a pair on one line, and give their columns the roles "
+            "`value` and `b_value`.",
+        )

@@ -331,18 +331,22 @@ def _find_delimiter(text: str, decimal: Decimal) -> str:
 
 
 def _score(lines: list[str], delimiter: str) -> tuple[int, int]:
+    """Give a line with numbers 2 points if it splits cleanly, and 1 if it does so in part."""
     others = set(_HARD_DELIMITERS) - {delimiter}
-    points, widths = 0, Counter[int]()
-    for row in _split(iter(lines), delimiter):
+    points, widths, has_header = 0, Counter[int](), False
+    for at, row in enumerate(_split(iter(lines), delimiter)):
         if len(row) < 2:
             continue
         widths[len(row)] += 1
         kinds = [(text, read_cell(text, cells.UNKNOWN)[0]) for text in row[:20]]
+        words = [text for text, kind in kinds if kind <= Kind.TEXT and text.strip(" ")]
+        unsplit = any(others & set(word) or _ONLY_NUMBERS.fullmatch(word) for word in words)
         if any(kind >= Kind.NUMBER for _, kind in kinds):
-            words = [text for text, kind in kinds if kind <= Kind.TEXT and text.strip(" ")]
-            unsplit = any(others & set(word) or _ONLY_NUMBERS.fullmatch(word) for word in words)
             points += 1 if unsplit else 2
-    width = max(widths, default=0)
-    if delimiter in _HARD_DELIMITERS and width > 2 and widths[width] == len(lines):
-        points = max(points, len(lines))  # a form has even columns before it has any number
+        elif at == 0:
+            has_header = not unsplit
+    width, cut_short = max(widths, default=0), sum(len(line) == _HEAD_WIDTH for line in lines)
+    if delimiter in _HARD_DELIMITERS and width > 2 and widths[width] + cut_short >= len(lines):
+        # A form's export has even columns under its header, whatever its cells hold.
+        points = max(points, len(lines) * (1 + has_header))
     return points, max(widths.values(), default=0)
