@@ -50,7 +50,9 @@ class Numbers:
         """Return some entries of a list's column. Their place as a whole is that of the first."""
         return Numbers(
             self.values[lines],
-            lambda index: self.locate(tuple(lines[list(index or (0,))].tolist())),
+            lambda index: self.locate(
+                (int(lines[index[0]]),) if index else tuple(lines[:1].tolist())
+            ),
             lambda index: self.explain((int(lines[index[0]]),)),
         )
 
@@ -123,6 +125,8 @@ class Position(NamedTuple):
     path: list[str]
     """The labels that lead to it from the top."""
     how: How
+    judge: str | None = None
+    """Whose answers it holds, where several tables of one place form a panel."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,6 @@
 """Simulated judgements of known scores, against which the chances are checked.
 
-`python -m tests.calibration 2000` prints the table of docs/method.md.
+`python -m tests.calibration 10000` prints the table of docs/method.md.
 """
 
 import sys
@@ -173,7 +173,7 @@ if __name__ == "__main__":
         api, runs = Api(Path(folder)), int(sys.argv[1])
         for name, model in (ROUNDED | MODELS).items():
             gap, covered, right = figures(api, model, runs)
-            leads = false_leads(api, model, runs)
+            leads = false_leads(api, model, runs // 5)
             print(f"| {name} | {100 * gap:.1f} | {covered:.0%} | {right:.1%} | {leads:.1%} |")
         for name, W in WEIGHTS.items():
-            print(f"Under {name}, 95% intervals cover {coverage_under(api, W, runs):.1%}.")
+            print(f"Under {name}, 95% intervals cover {coverage_under(api, W, runs // 5):.1%}.")

@@ -480,6 +480,9 @@ class TablePlacing(TypedDict):
         How,
         _about("As the `top`, by `name`, by the `likeness` of a name, or by the file's `order`."),
     ]
+    judge: NotRequired[
+        Annotated[str, _about("Whose answers it holds, if it forms a panel with other tables.")]
+    ]
 
 
 class TableColumn(TypedDict):

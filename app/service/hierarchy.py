@@ -149,7 +149,7 @@ def _synthesis(
     ideal, report, is_lent = options.synthesis == "ideal", service.report, _set_draws(results)
     alternatives: dict[str, int] = {}
     root = _build(tree, iter(results), alternatives)
-    if options.scale == "additive" and not all(each.is_exact for each in results):
+    if options.scale == "additive" and tree.children and not all(each.is_exact for each in results):
         report.warn(
             "additive_ratio",
             "A hierarchy takes differences as natural logarithms and adds up their shares, so its "

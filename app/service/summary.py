@@ -61,7 +61,10 @@ def summary(reply: DiagnosisReply, options: DiagnosisOptions, found: Findings | 
     lead = lead_in(reply, found)
     found = replace(found, is_noise=found.is_noise and lead.is_within_noise)
     trust = _fit(reply, found) if additive or found.is_stated else _trust(reply, options, found)
-    scores, rest = reply["scores"] if additive else None, (trust, _next_step(reply, options, found))
+    scores, rest = (
+        reply["scores"] if additive else None,
+        [trust, *_next_step(reply, options, found)],
+    )
     return wording.summary_of(reply, lead, scores, found.report, rest)
 
 
@@ -126,7 +129,7 @@ def _relative_error(reply: DiagnosisReply, found: Findings) -> float | None:
     return reply["relative_error"] if found.misfit_of_lines is None else found.misfit_of_lines
 
 
-def _next_step(reply: DiagnosisReply, options: DiagnosisOptions, found: Findings) -> str:
+def _next_step(reply: DiagnosisReply, options: DiagnosisOptions, found: Findings) -> list[str]:
     worst, missing, edits = reply["worst_judgements"], reply["next_comparisons"], reply["repair"]
     additive = options.scale == "additive"
     is_off = (
@@ -140,22 +143,24 @@ def _next_step(reply: DiagnosisReply, options: DiagnosisOptions, found: Findings
         change = f"changing it to {_brief(edits[0]['suggested'], options)}"
         effect = "is enough" if len(edits) == 1 else f"is the first of {len(edits)} edits"
         advice = f"{_look_at(edits[0], options)}, and {change} {effect}{found.repair_effects}"
-        return wording.sentence(loop * is_loop, advice)
+        return [wording.sentence(loop * is_loop, advice)]
     if worst and (is_off or found.hidden_leader) and not found.is_capped:
-        return wording.sentence(loop if is_loop else _revisit(worst[0], options, found))
+        if is_loop:
+            return [f"{loop}."]
+        without = (
+            [f"Without it, {quote(found.hidden_leader)} leads."] if found.hidden_leader else []
+        )
+        return [wording.sentence(_revisit(worst[0], options, found)), *without]
     if missing:
-        return f"Compare {quote(missing[0]['a'])} with {quote(missing[0]['b'])} next."
-    return ""
+        return [f"Compare {quote(missing[0]['a'])} with {quote(missing[0]['b'])} next."]
+    return []
 
 
 def _revisit(judgement: Suggestion, options: DiagnosisOptions, found: Findings) -> str:
     implied = _brief(judgement["suggested"], options)
     if found.is_on_scale and not 1 / _TOP_OF_SCALE <= judgement["suggested"] <= _TOP_OF_SCALE:
         implied = f"{'9' if judgement['suggested'] > 1 else '1/9'}, the end of the scale"
-    advice = f"{_look_at(judgement, options)}, and the others imply {implied}"
-    if found.hidden_leader:
-        return f"{advice}; without it, {quote(found.hidden_leader)} leads"
-    return advice
+    return f"{_look_at(judgement, options)}, and the others imply {implied}"
 
 
 def _look_at(judgement: Suggestion, options: DiagnosisOptions) -> str:

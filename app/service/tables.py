@@ -84,6 +84,8 @@ def _entry(
         "problem": None,
         "placing": table.position and {"path": table.position.path, "how": table.position.how},
     }
+    if entry["placing"] and table.position and table.position.judge:
+        entry["placing"]["judge"] = table.position.judge
     if table.columns:
         entry["columns"] = list(map(_column, table.columns))
     try:

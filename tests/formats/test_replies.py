@@ -23,6 +23,8 @@ def leaves(value, name=""):
     if isinstance(value, dict):
         for key, item in value.items():
             yield from leaves(item, f"{name}.{key}".lstrip("."))
+    elif name in {"problems.code", "problems.detail"}:
+        yield name, [text or "" for text in value]
     elif value is not None:
         yield name, value
 

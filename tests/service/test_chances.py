@@ -12,6 +12,13 @@ from tests.reference import close
 LOOP = "a,b,value,{}\nA,B,1,0.1\nB,C,1,0.1\nA,C,5,{}"
 
 
+@pytest.mark.parametrize("name", list(calibration.ROUNDED)[:4])
+def test_chances_come_true_for_judges_who_round(api, name):
+    gap, _, right = calibration.figures(api, calibration.ROUNDED[name], 1000)
+    assert gap <= 0.05  # so few runs add about 2 points of noise; docs/method.md has the long run
+    assert right >= 0.975
+
+
 @pytest.mark.parametrize("name", calibration.MODELS)
 def test_chances_come_true(api, name):
     gap, covered, _ = calibration.figures(api, calibration.MODELS[name], 700)

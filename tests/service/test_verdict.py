@@ -133,7 +133,8 @@ def test_a_judge_whom_the_robust_fit_discounts_is_named(api, route):
 
 
 def test_a_tree_of_differences_warns_of_their_unit(api):
-    assert "additive_ratio" in warnings_of(api.ok("hierarchy", pair(2), scale="additive"))
+    tree = {"priorities": [1], "children": [pair(2, name="1")]}
+    assert "additive_ratio" in warnings_of(api.ok("hierarchy", tree, scale="additive"))
 
 
 @pytest.mark.parametrize(("minority", "lead"), [(2, "clear"), ("1/2", "open")])
@@ -167,7 +168,7 @@ def varied_request(rng):
     additive = rng.random() < 0.15
 
     def judged(truth):
-        n, kind = len(truth), rng.integers(6)
+        n, kind = len(truth), int(rng.integers(6))
         values = calibration.Person(rng).answers(truth + rng.normal(0, 0.2, n))
         if kind == 0:
             values = calibration.noisy(rng, truth, rng.choice([0, 0.1, 1.5]))

@@ -33,18 +33,20 @@ class EqualErrors:
         return np.column_stack([self._scores(each)[rows] for each in flows])
 
     def sketch(self, like: Sketch, reference: int | None) -> Sketch:
-        """Return a sketch of that covariance, from as many draws as another has columns."""
-        rng, count = np.random.default_rng(1), like.root.shape[1]
-        root, variances, anchored = np.empty((count, self.n), np.float32), *np.zeros((2, self.n))
-        for row in root:
+        """Return a sketch of that covariance, of the same size as another."""
+        rng, width = np.random.default_rng(1), like.root.shape[1]
+        root, variances, anchored = np.empty((width, self.n), np.float32), *np.zeros((2, self.n))
+        count = width * 3 // 2  # more than `root` keeps, so that `like.error` is a cautious bound
+        for at in range(count):
             checkpoint()
-            errors = rng.standard_normal(len(self.network.confidence))
-            row[:] = scores = self._scores(errors) / math.sqrt(count)
-            variances += np.square(scores)
-            anchored += np.square(scores if reference is None else scores - scores[reference])
-        error = math.sqrt(2 / count)
+            scores = self._scores(rng.standard_normal(len(self.network.confidence)))
+            root[at % width] = scores / math.sqrt(width)
+            variances += np.square(scores) / count
+            anchored += (
+                np.square(scores if reference is None else scores - scores[reference]) / count
+            )
         return replace(
-            like, root=root.T, variances=variances, anchored=anchored, anchored_error=error
+            like, root=root.T, variances=variances, anchored=anchored, anchored_error=like.error
         )
 
     def _scores(self, values: Floats) -> Floats:

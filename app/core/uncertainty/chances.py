@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.special import chdtrc, chdtri, fdtrc
 
-from app.core.arrays import Floats, Indices, peak
+from app.core.arrays import EPSILON, Floats, Indices, peak
 
 DRAWS = 2000
 SEATS = 256
@@ -42,7 +42,9 @@ class Spread:
     @cached_property
     def _axes(self) -> tuple[Floats, Floats]:
         variances, directions = np.linalg.eigh(np.nan_to_num(self.shape))
-        return np.sqrt(np.maximum(variances, 0.0)), np.asarray(directions, np.float64)
+        # The root of a variance that is only rounding error would be far larger than that error.
+        variances[variances < len(variances) * EPSILON * variances.max()] = 0.0
+        return np.sqrt(variances), np.asarray(directions, np.float64)
 
     def draws(self, stream: int = 0) -> Floats:
         """Return random scores, an item per row and a draw per column. `stream` picks the seed."""

@@ -144,7 +144,7 @@ def typical_noise(judgements: Judgements, unit: float) -> float | None:
     It holds for a judgement of the mean confidence, so that scaling them all changes nothing.
     """
     answers = judgements.rows or judgements
-    if judgements.has_sigmas or not are_on_scale(answers.logs):
+    if judgements.has_sigmas or judgements.n == 1 or not are_on_scale(answers.logs):
         return None
     confidence = np.ones(1) if answers.confidence is None else answers.confidence
     return TYPICAL_NOISE * math.sqrt(2 * np.mean(confidence[confidence > 0] / unit / unit))

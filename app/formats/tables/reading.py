@@ -90,7 +90,7 @@ def of_tree(positions: Mapping[Table, Position]) -> str:
     placings = [
         f"{described(table)}, "
         + (f"placed under {quote(path[-1])} {_PLACED[how]}" if path else "placed at the top")
-        for table, (path, how) in positions.items()
+        for table, (path, how, _) in positions.items()
     ]
     return f"Read {len(positions):,} tables as one tree: {listed(placings, 24)}."
 

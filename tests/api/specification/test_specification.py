@@ -47,7 +47,9 @@ def roughly(example):
 
 def cells(table):
     rows = csv.reader(io.StringIO(table))
-    return [[float(cell) if cell[:1].isdigit() else cell for cell in row] for row in rows]
+    return [
+        [float(cell) if cell.lstrip("-")[:1].isdigit() else cell for cell in row] for row in rows
+    ]
 
 
 def test_every_field_has_a_description():

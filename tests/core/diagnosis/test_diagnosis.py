@@ -198,9 +198,9 @@ def test_no_repair_is_said(api, rng):
 
 @pytest.mark.parametrize("kind", ref.WEIGHTINGS)
 def test_standard_errors_match_a_simulation(rng, kind):
-    """The noise has the inverse of the inner product as its covariance."""
-    fields, W, C = ref.weighting(rng, 5, kind)
-    inner, edges = ref.inner_product(W, C), [ref.skew(e) for e in np.eye(10)]
+    """A confidence is the inverse of an error's variance. W is no model of the errors."""
+    fields, _, C = ref.weighting(rng, 5, kind)
+    inner, edges = ref.inner_product(np.eye(5), C), [ref.skew(e) for e in np.eye(10)]
     covariance = np.linalg.inv([[inner(X, Y) for Y in edges] for X in edges])
     prepare = {"dense": DenseWeights, "diagonal": DiagonalWeights}.get(kind)
     weights = prepare and prepare(fields["weights"])

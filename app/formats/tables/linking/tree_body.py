@@ -57,8 +57,10 @@ class _Writer:
             self._label(child, labels[at])
 
     def positions(self, branch: Branch, path: list[str]) -> Iterator[tuple[Table, Position]]:
-        for table in self._panels[branch]:
-            yield table, Position(path, branch.how if path else "top")
+        tables = self._panels[branch]
+        for table, judge in zip(tables, judges_names(tables), strict=True):
+            how = branch.how if path else "top"
+            yield table, Position(path, how, judge if len(tables) > 1 else None)
         for at, child in branch.children.items():
             yield from self.positions(child, [*path, self._labels[branch][at]])
 
