@@ -29,6 +29,10 @@ class Screen:
         self.problem = page.get_by_role("alert")
         self.report = page.locator("#import-report")
 
+    def example(self):
+        self.button("Example").click()
+        return self
+
     def answered(self):
         self.page.wait_for_selector("main[data-state=answered]")
         return self
@@ -92,6 +96,18 @@ class Screen:
     def link(self):
         self.button("Share").click()
         return self.page.locator("#link").text_content()
+
+    def invitation(self):
+        self.button("Invite").click()
+        return self.page.locator("#invitation").text_content()
+
+    def prefer(self, item, step):
+        self.button(f"{item}: {step}").click()
+
+    def decisions(self):
+        self.page.get_by_role("link", name="Your decisions").click()
+        expect(self.page.locator("#start")).to_be_visible()
+        return self.page.locator("#decisions .link").all_text_contents()
 
     def shares(self, within="#bars"):
         names, shares = (self.page.locator(f"{within} .{kind}") for kind in ("name", "share"))

@@ -1,9 +1,12 @@
 """The keyboard, narrow screens, and readers who cannot rely on colour."""
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.browser.screen import EXAMPLE, Screen
+from tests.browser.test_columns import BOXES
+from tests.browser.test_guided import begin_flats
 
 # Text and background as sRGB. A canvas converts from whatever space the style was computed in.
 COLOURS = """elements => elements.map(element => {
@@ -62,7 +65,7 @@ def test_the_keyboard_alone_edits_and_applies(screen):
 
 def test_a_narrow_screen_never_scrolls_sideways(visit, server):
     page = visit(server.url, failures=[422], viewport={"width": 360, "height": 700})
-    screen = Screen(page).answered()
+    screen = Screen(page).example().answered()
 
     def overflow(selector):
         return page.locator(selector).evaluate("box => box.scrollWidth - box.clientWidth")
@@ -86,7 +89,7 @@ def test_a_narrow_screen_never_scrolls_sideways(visit, server):
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_heat_maps_are_blue_and_orange_with_legible_numbers(visit, server, scheme):
-    screen = Screen(visit(server.url, color_scheme=scheme)).answered()
+    screen = Screen(visit(server.url, color_scheme=scheme)).example().answered()
     screen.field("Price against Size").fill("9")
     assert screen.answered().heat_map("A")[1] == EXAMPLE[1]
     cells = screen.page.locator(".map tbody td")
@@ -101,7 +104,7 @@ def test_heat_maps_are_blue_and_orange_with_legible_numbers(visit, server, schem
 
 def test_every_field_has_a_name_and_a_fault_has_a_shape(screen):
     screen.page.get_by_label("Weigh the items").check()
-    names = screen.page.locator("input, textarea").evaluate_all(
+    names = screen.page.locator("#work :is(input, textarea)").evaluate_all(
         "fields => fields.map(field => field.ariaLabel ?? field.labels[0]?.textContent)"
     )
     assert all(names)
@@ -125,7 +128,7 @@ def test_a_decision_and_the_paper_fit_a_phone(visit, server):
     page.go_back()
     screen.button("Add a judge").click()
     screen.button("Questions").click()
-    screen.refused().page.locator(".choice").first.click()
+    screen.refused().page.locator(".step").first.click()
     screen.link()
     assert page.evaluate(overflow) <= 0
 
@@ -139,8 +142,55 @@ def test_the_keyboard_alone_walks_the_tree_and_answers(screen):
         keyboard.press("Enter")
         screen.answered()
         expect(target).to_be_focused()
-    for name in "Cedar", "Strongly, 5":
-        tab_to(screen.page, screen.button(name))
-        keyboard.press("Enter")
+    tab_to(screen.page, screen.button("Cedar: Strongly, 5"))
+    keyboard.press("Enter")
     expect(screen.page.locator("#question h3")).to_have_text("Every pair is answered")
     expect(screen.page.locator("#question h3")).to_be_focused()
+
+
+def every_step(screen, visit_link):
+    """Walk through the page's views, and name each on arriving."""
+    yield "start", screen.page
+    begin_flats(screen).paste("600\t40\n1,200\t80\n£900\t55")
+    yield "new", screen.page
+    screen.button("Go to the questions").click()
+    yield "questions", screen.refused().page
+    guest = Screen(visit_link(screen.invitation()))
+    guest.field("Your name").fill("Ann")
+    yield "name", guest.page
+    guest.button("Start").click()
+    yield "answering", guest.page
+    for item in "Rent", "Size", "Location":
+        guest.prefer(item, "Moderately, 3")
+    yield "circle", guest.page
+    guest.button("Keep them all").click()
+    for item in "Mill Lane", "Park Road", "Mill Lane":
+        guest.prefer(item, "Moderately, 3")
+    link = guest.page.locator("#reply-link").text_content()
+    yield "reply", guest.page
+    screen.page.goto(link)
+    screen.decided()
+    yield "result", screen.page
+    screen.button("Example decision").click()
+    screen.decided()
+    yield "example", screen.page
+    screen.paste(BOXES)
+    expect(screen.button("Read it this way")).to_be_visible()
+    yield "columns", screen.answered().page
+    screen.decisions()
+    yield "decisions", screen.page
+    screen.example().page.get_by_role("link", name="The paper").click()
+    screen.page.wait_for_selector("#basis figure")
+    yield "paper", screen.page
+
+
+@pytest.mark.parametrize(("scheme", "width"), [("light", 1280), ("dark", 360)])
+def test_axe_finds_nothing_serious_in_any_view(visit, server, scheme, width):
+    def open_page(url):
+        return visit(url, [422], color_scheme=scheme, viewport={"width": width, "height": 800})
+
+    for name, page in every_step(Screen(open_page(server.url)), open_page):
+        faults = Axe().run(page).response["violations"]
+        serious = [each for each in faults if each["impact"] in {"serious", "critical"}]
+        assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == [], name
+        assert page.evaluate("document.documentElement.scrollWidth - innerWidth") <= 0, name

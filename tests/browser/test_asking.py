@@ -11,12 +11,7 @@ from tests.browser.screen import Screen, as_shown
 
 def asked(screen):
     screen.page.wait_for_selector("main:not([data-state=working])")
-    return screen.page.locator(".choice").all_text_contents()[::2]
-
-
-def prefer(screen, item, step):
-    screen.page.locator("#question").get_by_role("button", name=item, exact=True).click()
-    screen.button(step).click()
+    return screen.page.locator(".choice").all_text_contents()
 
 
 def test_questions_link_the_items_and_then_ask_the_least_certain_pair(screen):
@@ -27,12 +22,12 @@ def test_questions_link_the_items_and_then_ask_the_least_certain_pair(screen):
     expect(question).to_contain_text("Which matters more, and how much?")
 
     assert asked(screen) == ["Item 1", "Item 2"]
-    prefer(screen, "Item 2", "Moderately, 3")
+    screen.prefer("Item 2", "Moderately, 3")
     assert asked(screen) == ["Item 2", "Item 3"]
     expect(question.locator("h3")).to_be_focused()
     screen.button("They are equal").click()
     assert asked(screen) == ["Item 3", "Item 4"]
-    prefer(screen, "Item 3", "In between, 2")
+    screen.prefer("Item 3", "in between, 2")
     assert screen.answered().shares() == as_shown(
         ["Item 1", "Item 2", "Item 3", "Item 4"], np.array([2, 6, 6, 3]) / 17
     )
@@ -64,7 +59,7 @@ def test_judges_are_added_by_hand(screen):
 
 
 def test_a_split_panel_and_an_inconsistent_judge_are_shown(screen):
-    screen.paste("judge,a/b,a/c,b/c\nA,9,9,1\nB,9,9,1\nC,9,9,4\nD,1/9,1,9\nE,1/9,1,9")
+    screen.paste("judge,a/b,a/c,b/c\nA,9,9,1\nB,9,9,1\nC,8,5,4\nD,1/9,1,9\nE,1/9,1,9")
     panel = screen.loaded(3).page.locator("#panel")
     expect(panel).to_contain_text("Consensus")
     expect(panel.locator("li")).to_contain_text(["A, B, C", "D, E"])
@@ -115,7 +110,7 @@ def test_a_blank_survey_comes_back_as_judges(screen, server, tmp_path):
 
 
 def test_a_survey_is_read_back_where_the_decimal_mark_is_a_comma(visit, server, tmp_path):
-    screen = Screen(visit(server.url, locale="de-DE")).answered()
+    screen = Screen(visit(server.url, locale="de-DE")).example().answered()
     blank = screen.download("Download a blank survey", tmp_path / "survey.csv")
     (path := tmp_path / "East.csv").write_bytes(blank.read_bytes().replace(b";;;", b";B;1,5;"))
     screen.drop(path)

@@ -84,8 +84,7 @@ def test_a_link_holds_the_work_in_its_fragment(screen, visit):
     other.type({"Price against Battery": "3"}).answered().page.reload()
     expect(other.field("Price against Battery")).to_have_value("3")
     other.button("Undo").click()
-    other.button("Undo").click()
-    assert other.cells() == EXAMPLE
+    assert other.decided() == shares
 
 
 @pytest.mark.parametrize("decision", [None, {"matrix": 3}, {"labels": [{}], "priorities": [1]}])
@@ -93,7 +92,7 @@ def test_a_damaged_link_leaves_the_work_alone(visit, server, decision):
     link = link_to(server, {"decision": decision})
     screen = Screen(visit(link if decision else link[:-6]))
     expect(screen.page.locator("#keeping")).to_contain_text("cannot be read")
-    assert screen.answered().shares() == EXAMPLE_SHARES
+    assert screen.decisions() == []
 
 
 def test_labels_from_a_link_stay_text_and_reach_excel_whole(visit, server, tmp_path):

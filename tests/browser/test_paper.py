@@ -42,7 +42,7 @@ def test_the_example_w_changes_the_leader(paper):
     assert paper.heat_map("Consistent")[0][2] == f"{np.exp(low[0, 2]):.3g}"
 
 
-def test_a_typed_w_is_checked_and_then_used(paper):
+def test_a_typed_w_is_checked_and_counts_only_once_it_is_used(paper, tmp_path):
     paper.type({"W of Price and Size": "9"})
     expect(paper.field("W of Size and Price")).to_have_value("9")
     expect(paper.page.locator("#w-problem")).to_contain_text("not positive definite")
@@ -50,7 +50,17 @@ def test_a_typed_w_is_checked_and_then_used(paper):
     typed = W + 0.5 * (np.outer([1, 0, 0, 0], [0, 0, 1, 0]) + np.outer([0, 0, 1, 0], [1, 0, 0, 0]))
     assert with_w(paper) == as_shown(LABELS, ref.softmax(projected(typed)))
     paper.page.go_back()
+    assert paper.answered().shares() == EXAMPLE_SHARES
+    paper.page.go_forward()
+    paper.button("Use this W").click()
+    paper.page.go_back()
     assert paper.answered().shares() == as_shown(LABELS, ref.softmax(projected(typed)))
+    expect(paper.page.locator("#priorities-card")).to_contain_text("W is in force")
+    rows = paper.download("Results as CSV", tmp_path / "results.csv").read_text()
+    assert "Price,1,2,0.5,0" in rows
+    assert "W is in force" in rows
+    paper.page.emulate_media(media="print")
+    expect(paper.page.locator("#priorities-card .w-in-force")).to_be_visible()
 
 
 def test_a_dropped_w_is_matched_by_name(paper, tmp_path):

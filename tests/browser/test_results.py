@@ -1,14 +1,12 @@
 """What the page shows of an answer."""
 
-import math
-
 import pytest
 from playwright.sync_api import expect
 
 from tests.browser.screen import EXAMPLE, EXAMPLE_SHARES, Screen
 
 
-def test_it_opens_on_a_worked_example(screen):
+def test_the_example_is_worked_through(screen):
     assert screen.cells() == EXAMPLE
     assert list(screen.shares().items()) == list(EXAMPLE_SHARES.items())
     expect(screen.verdict).to_contain_text("Too inconsistent")
@@ -19,22 +17,18 @@ def test_it_opens_on_a_worked_example(screen):
     assert screen.heat_map("Inconsistent")[1] == ["1.3", "1", "1.76", "1/2.28"]
 
 
-def test_bars_and_whiskers_are_to_scale(screen):
+def test_bars_and_whiskers_are_to_scale(screen, tmp_path):
     means = [30**0.25, 2**0.25, (2 / 3) ** 0.25, (1 / 40) ** 0.25]
     bars = [bar.bounding_box() for bar in screen.page.locator(".bar").all()]
     widths = [bar["width"] / bars[0]["width"] for bar in bars]
     assert widths == pytest.approx([mean / means[0] for mean in means], abs=0.01)
 
-    # Move the leader's score by its standard error, and the others so that the sum stays 0.
-    def share(shift):
-        own = means[0] * math.exp(shift)
-        return own / (own + sum(means[1:]) * math.exp(-shift / 3))
-
-    low, high = share(-0.29913), share(0.29913)
+    reply = screen.run_curl(tmp_path)
+    low, high = reply["priority_intervals"][0]
     expect(screen.page.locator(".range").first).to_have_text(f"{100 * low:.1f}–{high:.1%}")
     whisker, unit = (
         screen.page.locator(".whisker").first.bounding_box(),
-        bars[0]["width"] / share(0),
+        bars[0]["width"] / reply["priorities"][0],
     )
     assert whisker["x"] - bars[0]["x"] == pytest.approx(low * unit, abs=1)
     assert whisker["width"] == pytest.approx((high - low) * unit, abs=1)
@@ -100,7 +94,7 @@ def test_a_late_reply_does_not_replace_a_newer_one(screen):
 
 
 def test_a_lost_connection_can_be_retried(visit, server):
-    screen = Screen(visit(server.url, failures=["ERR_FAILED"])).answered()
+    screen = Screen(visit(server.url, failures=["ERR_FAILED"])).example().answered()
     screen.page.route("**/v1/diagnosis", lambda route: route.abort(), times=1)
     screen.field("Battery against Screen").fill("2")
     expect(screen.problem).to_contain_text("could not be reached")

@@ -31,7 +31,7 @@ def test_a_refusal_has_a_cure_and_no_api_words(screen, text):
 
 def test_only_cures_that_work_are_offered(screen):
     screen.paste("a,b,value\nx,y,-3\ny,z,2")
-    expect(screen.report.get_by_role("button")).to_have_text(["Read −3 as 1/3"])
+    expect(screen.report.get_by_role("button")).to_have_text(["Read −3 as 1/3", "Read it this way"])
     screen.button("Read −3 as 1/3").click()
     assert screen.loaded(3).cells()[0][1] == "1/3"
 

@@ -256,10 +256,10 @@ def _pairs_down(page: Page) -> list[Table]:
 
 def _records(page: Page) -> list[Table]:
     """Let a table of records replace the doubtful matrices that its numbers happen to form."""
-    if all(
-        table.standing is Standing.DOUBTFUL and table.matrix and not table.matrix.could_be_one
-        for table in page.tables
-    ) and (records := unread_records(page.sheet)):
+    largest = max(page.tables, key=lambda table: table.size, default=None)
+    is_refused = all(table.standing is Standing.DOUBTFUL and table.matrix for table in page.tables)
+    may_be_one = largest and largest.matrix and largest.matrix.could_be_one
+    if is_refused and not may_be_one and (records := unread_records(page.sheet)):
         page.tables = [records]
     return []
 

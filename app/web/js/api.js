@@ -19,7 +19,8 @@ export function urlOf({ route, options = {} }) {
   const url = new URL(`v1/${route}`, document.baseURI);
   // fetch refuses an address with a proxy's password in it, and the curl command must not show one.
   url.username = url.password = "";
-  url.search = new URLSearchParams(options);
+  const each = ([name, values]) => [values].flat().map((value) => [name, value]);
+  url.search = new URLSearchParams(Object.entries(options).flatMap(each));
   return url.href;
 }
 

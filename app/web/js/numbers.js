@@ -23,6 +23,23 @@ export function ratioOf(text) {
   return more === undefined && value > 0 && value < Infinity ? value : NaN;
 }
 
+// A spreadsheet writes numbers by the custom of its user's country.
+export const hasDecimalComma = (1.5).toLocaleString(navigator.language).includes(",");
+
+/**
+ * A measurement without its currency sign and its marks between thousands: 1200 for "£1,200".
+ * One comma before three digits is a decimal mark only if the browser's language has that.
+ */
+export function amountText(text) {
+  const bare = text.replace(/\p{Sc}/gu, "").trim();
+  const grouped = /^[1-9]\d{0,2}([,.'’\s])\d{3}(\1\d{3})*(?:(?!\1)[.,](\d+))?$/.exec(bare);
+  if (!grouped) return bare;
+  const [, mark, more, decimals] = grouped;
+  const isDecimal = !more && !decimals && (mark === "." || (mark === "," && hasDecimalComma));
+  if (isDecimal) return bare.replace(",", ".");
+  return bare.replaceAll(mark, "").replace(",", ".");
+}
+
 /** The exact reciprocal of a cell's text; or a blank, which the server fills from the cell. */
 export function reciprocal(text) {
   const [[above, below = "1"], value] = [partsOf(text), ratioOf(text)];

@@ -1,5 +1,6 @@
 // The node and the judge that are being shown, and changes to them.
 
+import { isBlank } from "./model/cells.js";
 import { hasChildren, isPanel, judgeIn, withAnswers } from "./model/node.js";
 import { namesAt, nodeAt, withNode } from "./model/tree.js";
 import { change, state } from "./store.js";
@@ -18,12 +19,28 @@ export function itemNoun() {
   return hasChildren(shownNode()) ? "criterion" : "alternative";
 }
 
-export const editNode = (changes, field) =>
-  change({ root: withNode(state.root, state.path, { ...shownNode(), ...changes }) }, field);
+/** Whether the node's other kind of input is shown: the one that does not count. */
+export const isPeeking = () => state.peek === String(state.path);
+
+export const showsValues = () => shownNode().isMeasured !== isPeeking();
+
+export const editNode = (changes, field, more = {}) =>
+  change(
+    { root: withNode(state.root, state.path, { ...shownNode(), ...changes }), ...more },
+    field,
+  );
+
+/** Enter values or answers. They count at once only if the node has none of the other kind. */
+export function enter(changes, field, more = {}) {
+  const { isMeasured, values, judges } = shownNode();
+  const isEmpty = isMeasured ? !values.some(Boolean) : judges.every(({ cells }) => isBlank(cells));
+  if (!(isPeeking() && isEmpty)) return editNode(changes, field, more);
+  editNode({ ...changes, isMeasured: !isMeasured }, field, { ...more, peek: null });
+}
 
 /** `answers` is a list of [i, j, text]. */
-export const answer = (answers, field) =>
-  editNode(withAnswers(shownNode(), shownJudge(), answers), field);
+export const answer = (answers, field, more) =>
+  enter(withAnswers(shownNode(), shownJudge(), answers), field, more);
 
 /** Take the server's suggestions {a, b, text} for a judge of any node, and show that node. */
 export function applyEdits(edits, path = state.path, name = state.judge) {

@@ -1,74 +1,142 @@
-// The state of the work, the earlier ones for undo, and their keeping across reloads.
+// The state of this tab, and the steps before and after it for Undo and Redo.
 //
-// root, name         the tree of nodes, and what is being decided
-// spare              tables of a file that have no place in the tree
+// id                 which of "Your decisions" is open
+// root, name, file   its tree of nodes, what is being decided, and any file that it came from
+// spare, reading     that file's tables that have no place in the tree, and how it was read
 // method, synthesis  the options of the routes
+// invitations        by its key, the questions of each link that was sent out
+// isUntouched        whether it is still an example or a blank, and so is not stored yet
+// isFirst            whether nothing has been opened yet
 // path, judge        the node and the judge being shown; no judge means the whole panel
 // asking             whether questions are shown instead of the grid
+// peek               the path of a node whose other kind of input is only being looked at
+// draftW             a W that is being tried in the paper's view, and does not count
 // origin, applied    where the work came from, and the last suggested edit taken
 // request            instead of all that: the request for a file too large for grids
 
-import { exampleMatrix, fresh } from "./model/examples.js";
+import { exampleMatrix, fresh, newId } from "./model/examples.js";
+import { hasPath } from "./model/tree.js";
+import { keyOf, thisTab } from "./storage/browser.js";
+import { migrated } from "./storage/first-form.js";
+import * as library from "./storage/library.js";
 
 const MOST_STEPS = 100;
 const STEPS_KEPT = 5;
-const KEY = `orthopc 1 ${location.pathname}`;
-// Each tab keeps its own work; a new tab starts from the latest.
-const STORAGES = ["sessionStorage", "localStorage"];
+const KEY = keyOf(2);
 
-let past = restored() ?? [
-  { ...fresh(exampleMatrix()), method: "projection", synthesis: "distributive" },
-];
+const first = () => ({ ...fresh(exampleMatrix()), isFirst: true });
+
+let past = restored();
+let future = [];
 let typedIn = null;
 const listeners = [];
 
 export let state = past.pop();
-export let isKept = true;
+catchUp();
+keep();
 
 export const canUndo = () => past.length > 0;
+export const canRedo = () => future.length > 0;
 
 /** A listener gets {isEdit, isTyping}. */
 export const subscribe = (listener) => listeners.push(listener);
 
 /** Change the work. A run of keystrokes in one `field` is one step. */
 export function change(changes, field = null) {
-  if (field === null || field !== typedIn) past = [...past.slice(1 - MOST_STEPS), state];
-  settle({ ...state, applied: "", ...changes }, true, field);
+  // If another tab got in first, both versions are kept.
+  const id = library.isOutdated(state.id) ? newId() : state.id;
+  step({ ...state, id, isUntouched: false, isFirst: false, ...changes }, field);
 }
 
 /** Change only what is shown, which is no step. */
 export const look = (changes) => settle({ ...state, applied: "", ...changes }, false);
 
-export const replace = (work) => change(fresh(work));
+/** Start on other work. What was here stays among the user's decisions. */
+export function replace(work) {
+  const next = fresh({ method: state.method, synthesis: state.synthesis, ...work });
+  const twin = !next.request && !next.isUntouched && library.twinOf(next);
+  if (twin) catchUp();
+  if (twin) library.read(twin);
+  step({ ...next, id: twin || next.id }, null);
+}
 
-export function undo() {
-  if (canUndo()) settle(past.pop(), true);
+export function open(id) {
+  catchUp();
+  const work = id !== state.id && library.read(id);
+  if (work) step(fresh(work), null);
+}
+
+export function remove(id) {
+  library.remove(id);
+  forget(id);
+  settle(state.id === id ? first() : state, true);
+}
+
+/** Each returns the state that it left, or nothing if there was no step to take. */
+export const undo = () => move(past, future);
+export const redo = () => move(future, past);
+
+function move(from, to) {
+  const left = state;
+  if (!from.length) return null;
+  to.push(left);
+  settle(from.pop(), true);
+  return left;
+}
+
+function step(next, field) {
+  if (field === null || field !== typedIn) past = [...past.slice(1 - MOST_STEPS), state];
+  future = [];
+  settle({ ...next, applied: next.applied === state.applied ? "" : next.applied }, true, field);
 }
 
 function settle(next, isEdit, field = null) {
   [state, typedIn] = [next, field];
-  keep();
+  keep(isEdit);
   for (const listener of listeners) listener({ isEdit, isTyping: field !== null });
 }
 
-function keep() {
+function keep(isEdit = true) {
+  const isWork = !state.request && (!state.isUntouched || library.has(state.id));
+  if (isEdit && isWork && !library.isOutdated(state.id)) library.write(state);
   // A file cannot be stored, so a reload brings back the last grid.
   const steps = [...past, state].filter((each) => !each.request);
-  const save = (storage, count) =>
-    attempt(() => window[storage].setItem(KEY, JSON.stringify(steps.slice(-count))) ?? true);
-  isKept = STORAGES.map((storage) => save(storage, STEPS_KEPT) || save(storage, 1)).some(Boolean);
+  const save = (count) => thisTab.write(KEY, { steps: steps.slice(-count), seen: library.seen });
+  if (!save(STEPS_KEPT) && !save(1)) thisTab.remove(KEY);
 }
 
+/** Each tab has its own steps. A new tab starts from the latest decision. */
 function restored() {
-  const stored = STORAGES.map((storage) => attempt(() => JSON.parse(window[storage].getItem(KEY))));
-  return stored.find((steps) => Array.isArray(steps) && steps.at(-1)?.root?.judges);
+  const [older, own] = [migrated(), thisTab.read(KEY)];
+  if (own?.steps?.at(-1)?.root?.judges) {
+    Object.assign(library.seen, own.seen);
+    return own.steps;
+  }
+  const [latest] = library.records();
+  return older ?? [latest ? fresh(library.read(latest.work.id)) : first()];
 }
 
-/** Storage may be full, or forbidden. */
-function attempt(action) {
-  try {
-    return action();
-  } catch {
-    return null;
+function forget(id) {
+  [past, future] = [past, future].map((steps) => steps.filter((each) => each.id !== id));
+}
+
+/** Follow what other tabs did. Steps from before that would undo their work, and are dropped. */
+function catchUp() {
+  const ids = new Set([...past, ...future, state].map(({ id }) => id));
+  const isDeleted = (id) => library.seen[id] && !library.has(id);
+  for (const id of [...ids].filter((id) => library.isOutdated(id) || isDeleted(id))) {
+    forget(id);
+    const work = library.read(id);
+    if (id !== state.id) continue;
+    const path = work && hasPath(work.root, state.path) ? state.path : [];
+    state = work ? { ...state, ...work, path, isUntouched: false } : first();
   }
+}
+
+for (const event of ["storage", "pageshow"]) {
+  addEventListener(event, () => {
+    const before = state;
+    catchUp();
+    if (state !== before || event === "storage") settle(state, false);
+  });
 }

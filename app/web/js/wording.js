@@ -35,7 +35,8 @@ const SENTENCE = /(?:"[^"]*"|[^.]|\.(?! ))+\.?/g;
 const FOR_PROGRAMS =
   /[a-z]=\w|(?:^|[\s(])\/[a-z]|`|ORTHOPC_|Valid here|Retry-After|Content-Type|\boptions?\b/;
 
-const sentencesOf = (text) => (text.match(SENTENCE) ?? []).map((sentence) => sentence.trim());
+export const sentencesOf = (text) =>
+  (text.match(SENTENCE) ?? []).map((sentence) => sentence.trim());
 const isPlain = (sentence) => !FOR_PROGRAMS.test(sentence.replace(QUOTED, ""));
 
 export const plain = (text) => sentencesOf(text).filter(isPlain).join(" ");
@@ -50,6 +51,8 @@ export const warningsOf = ({ warnings }, ...unwanted) =>
 export const titleOf = ({ code, title }) => (code ? (WORDS[code] ?? OTHERWISE)[0] : title);
 
 export const cureOf = ({ code, detail }) => (code ? (WORDS[code] ?? OTHERWISE)[1] : detail);
+
+export const causeOf = (problem) => sentencesOf(plain(problem.detail))[0] ?? titleOf(problem);
 
 /** What is wrong, in up to four lines. The page's cure stands in for one that was left out. */
 export function linesOf(problem) {

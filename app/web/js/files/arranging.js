@@ -1,4 +1,4 @@
-// Makes a tree of the tables that the server found in a file.
+// Makes a tree of a file's tables, as the server placed them or as the user chooses.
 
 import { fromBody } from "../model/from-body.js";
 import {
@@ -17,13 +17,10 @@ const MOST_OFFERED = 12;
 
 /** Return each {source, path, node, isList, isPanel}. The node is null if no grid can hold it. */
 export function tablesIn(entries) {
-  // Several sheets with several tables each are most likely a sheet for each judge.
-  const sheets = new Set(entries.map(({ sheet }) => sheet));
-  const areJudges = sheets.size > 1 && entries.length >= 2 * sheets.size;
   return entries.map(({ sheet, range, title, placing, node: body }, id) => {
     const source = { id, title, sheet, range, how: placing?.how };
     const node = fromBody(body);
-    if (node && areJudges && !body.judges) node.judges[0].name = sheet;
+    if (node && placing?.judge && !body.judges) node.judges[0].name = placing.judge;
     return {
       source,
       path: placing?.path,
@@ -48,7 +45,7 @@ export function sourced(root, tables) {
   return { root, spare: tables.filter(({ path }) => !path).map(({ node }) => node) };
 }
 
-/** Build as much of a tree as the server could place, and leave the rest to the user. */
+/** Put each table where the server placed it, under the judge that it named. The rest are spare. */
 export function assembled(tables) {
   const depth = ({ path }) => path?.length ?? Number.MAX_SAFE_INTEGER;
   const spare = [];

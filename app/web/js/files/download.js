@@ -1,9 +1,7 @@
 // Hands text to the browser as a file, and writes CSV for a spreadsheet.
 
 import { el } from "../dom.js";
-
-// A spreadsheet splits a CSV file by the custom of its user's country.
-const hasDecimalComma = (1.5).toLocaleString(navigator.language).includes(",");
+import { hasDecimalComma } from "../numbers.js";
 
 export function download(name, ending, text) {
   const href = URL.createObjectURL(new Blob([text]));

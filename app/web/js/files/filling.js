@@ -3,8 +3,8 @@
 import { hasSameItems, isUntouched, judgeIn, withItems, withJudge } from "../model/node.js";
 import { withSource } from "../model/table-positions.js";
 import { areTwins, leavesOf, nodeAt, walk, withLabel, withNode } from "../model/tree.js";
-import { ratioOf } from "../numbers.js";
-import { isDecision, shownNode } from "../shown.js";
+import { amountText, ratioOf } from "../numbers.js";
+import { isDecision, shownNode, showsValues } from "../shown.js";
 import { state } from "../store.js";
 
 /** Return the tree with a node's items named `labels`, in its order; null if they differ. */
@@ -47,24 +47,27 @@ export function withTable({ tables }) {
   }
   const [{ cells, lines }] = withItems(table, order).judges;
   const filled = { ...withJudge(node, judge, { cells, lines }), isMeasured: false };
-  return { root: withNode(root, path, filled), path };
+  return { root: withNode(root, path, filled), path, peek: null };
 }
 
 /** Return the tree with pasted values in the shown node: a row or a column, with any names. */
 export function withValues(text) {
-  if (state.request || !shownNode().isMeasured) return null;
+  if (state.request || !showsValues()) return null;
   let rows = text
     .trim()
     .split(/\r?\n/)
     .map((line) => line.split("\t").map((cell) => cell.trim()));
   if (rows[0].length > 2 || rows.length === 1)
     rows = rows[0].map((_, at) => rows.map((row) => row[at] ?? ""));
-  const hasHeading = rows.length === shownNode().labels.length + 1 && !ratioOf(rows[0].at(-1));
+  const hasHeading =
+    rows.length === shownNode().labels.length + 1 && !ratioOf(amountText(rows[0].at(-1)));
   if (hasHeading) rows.shift();
   if (rows.some((row) => row.length !== rows[0].length || row.length > 2)) return null;
   const isNamed = rows[0].length === 2;
   const names = rows.map((row, at) => (isNamed ? row[0] : at));
   const { root, order } = fitted(state.path, names, isNamed) ?? {};
-  const values = order?.map((name) => rows[names.indexOf(name)].at(-1));
-  return root ? withNode(root, state.path, { ...nodeAt(root, state.path), values }) : null;
+  const values = order?.map((name) => amountText(rows[names.indexOf(name)].at(-1)));
+  return root
+    ? withNode(root, state.path, { ...nodeAt(root, state.path), values, isMeasured: true })
+    : null;
 }

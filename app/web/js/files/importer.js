@@ -2,11 +2,14 @@
 
 import { latestOnly, Problem } from "../api.js";
 import { button, byId, el, fill, items, notice } from "../dom.js";
+import { fresh } from "../model/examples.js";
 import { criterion } from "../shown.js";
-import { change, replace, state, subscribe, undo } from "../store.js";
+import { change, look, replace, state, subscribe, undo } from "../store.js";
 import { plural } from "../wording.js";
 import { meaningsOf } from "./arranging.js";
+import { columnsForm } from "./columns.js";
 import { withTable, withValues } from "./filling.js";
+import { measuredForm } from "./measured.js";
 import { curesFor, refusal } from "./refusal.js";
 import { withAnswers } from "./survey.js";
 import { nameOf, readFile } from "./table-reader.js";
@@ -14,6 +17,21 @@ import { nameOf, readFile } from "./table-reader.js";
 const report = byId("import-report");
 const start = latestOnly();
 let waitingForKey = null;
+/** The last list or survey that was opened, as {id, file, columns}, for as long as the page lives. */
+let opened = null;
+
+export const canReread = () => opened?.id === state.id;
+
+const formFor = (file, columns, read = (changed) => importFiles([changed])) =>
+  columns?.length > 0 &&
+  columnsForm(columns, file.options, (options) => read({ ...file, options, columns }));
+
+export function reread() {
+  const { file, columns } = opened;
+  const form = formFor({ ...file, isAlone: true }, columns);
+  show(notice("calm", `What the columns of ${nameOf(file.body)} mean`, form));
+  form.querySelector("select").focus();
+}
 
 /** Drop the report, and any file still being read: it would overwrite newer work. */
 function dismiss() {
@@ -32,8 +50,9 @@ export function importFiles(files) {
   const what = files.length > 1 ? plural(files.length, "file") : nameOf(files[0].body);
   fill(report, el("p", {}, `Reading ${what}…`));
   start(async (signal) => {
-    const measured = !files[0].body.name && withValues(await files[0].body.text());
-    if (measured) return change({ root: measured });
+    const isPasted = !files[0].body.name && !state.isFirst;
+    const measured = isPasted && withValues(await files[0].body.text());
+    if (measured) return change({ root: measured, peek: null });
     const readings = [];
     for (const [at, file] of files.entries()) {
       try {
@@ -53,7 +72,9 @@ const cureButtons = (files, at, cures) =>
 
 async function refuse(files, at, problem, signal) {
   const buttons = cureButtons(files, at, await curesFor(files[at], problem, signal));
-  const message = await refusal(files[at], problem, buttons);
+  const read = (file) => importFiles(files.with(at, file));
+  const form = formFor(files[at], problem.columns ?? files[at].columns, read);
+  const message = await refusal(files[at], problem, buttons, form);
   if (signal.aborted) return;
   if (problem.status === 401) waitingForKey = files;
   show(message);
@@ -65,6 +86,7 @@ function take(files, readings, cures, replaces = false) {
   const instead = (text, action) => button(text, () => (undo(), action()));
   const alone = files.length === 1 && instead("Open it by itself instead", openAlone);
 
+  if (files.length === 1 && (state.isFirst || files[0].isAlone)) return openAlone();
   const answers = state.request ? null : asAnswers(files, readings, replaces);
   if (answers?.root === state.root) return tell("Nothing was added", answers.notes, []);
   if (answers) {
@@ -100,10 +122,25 @@ function asAnswers(files, readings, replaces) {
   return sofar;
 }
 
-function open({ body }, reading, buttons) {
+function open(file, reading, buttons) {
+  const again = (more) =>
+    importFiles([{ ...file, isAlone: true, options: { ...file.options, ...more } }]);
+  if (reading.measured?.length) return show(measuredForm(reading.measured, again));
   function load({ work, notes }) {
-    replace(work);
-    if (notes.length) tell(`How ${nameOf(body)} was read`, notes, buttons);
+    // A file that is read again takes the place of its earlier reading.
+    const isAgain =
+      file.isAlone &&
+      canReread() &&
+      opened.file.body === file.body &&
+      !work.request &&
+      !state.request;
+    if (isAgain)
+      change(fresh({ ...work, id: state.id, method: state.method, synthesis: state.synthesis }));
+    else replace({ file: file.body.name, ...work });
+    opened = reading.columns?.length ? { id: state.id, file, columns: reading.columns } : null;
+    look({});
+    if (opened && work.reading?.doubts.length) reread();
+    else if (notes.length) tell(`How ${nameOf(file.body)} was read`, notes, buttons);
   }
   const meanings = meaningsOf(reading).map(([text, meant]) => button(text, () => load(meant)));
   if (!meanings.length) return load(reading);

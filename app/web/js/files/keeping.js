@@ -6,17 +6,16 @@ import { isBlank } from "../model/cells.js";
 import { isPanel } from "../model/node.js";
 import { isGuess, tablesOf } from "../model/table-positions.js";
 import { walk } from "../model/tree.js";
-import { bestFirst } from "../results/bars.js";
-import { cautionOf, splitOf, splitTable } from "../results/decision.js";
 import { outcome } from "../results/results.js";
+import { resultRows } from "../results/rows.js";
 import { isDecision } from "../shown.js";
-import { isKept, replace, state, subscribe } from "../store.js";
-import { plain } from "../wording.js";
+import { unkept } from "../storage/library.js";
+import { replace, state, subscribe } from "../store.js";
 import { csv, download } from "./download.js";
-import { LINK_START, linkTo, workIn } from "./link.js";
+import { BadLink, linkTo, workIn } from "./link.js";
 
 const box = byId("keeping");
-const tell = (tone, title, text, ...more) =>
+export const tell = (tone, title, text, ...more) =>
   fill(box, notice(tone, title, el("p", {}, text), more));
 const fileName = () => (isDecision() ? state.name : "priorities");
 
@@ -39,8 +38,8 @@ function leftOut(...more) {
 }
 
 export function showKeeping() {
-  byId("save").disabled = byId("share").disabled = Boolean(state.request);
-  byId("unkept").hidden = isKept;
+  for (const id of ["save", "share", "invite"]) byId(id).disabled = Boolean(state.request);
+  byId("unkept").hidden = unkept.size === 0;
 }
 
 subscribe(({ isEdit }) => isEdit && fill(box));
@@ -53,7 +52,7 @@ on("save", "click", () => {
 });
 
 on("share", "click", async () => {
-  const link = el("pre", { id: "link", class: "scroll", tabindex: 0 }, await linkTo(state));
+  const link = el("pre", { id: "link", class: "link-text", tabindex: 0 }, await linkTo(state));
   const status = el("p", { class: "hint" });
   const about =
     "It holds the work itself, as it is now. Whoever has it can read it, and edit a copy.";
@@ -62,62 +61,22 @@ on("share", "click", async () => {
 });
 
 on("results", "click", () => {
-  const reply = isDecision()
-    ? outcome?.decision?.reply
-    : (outcome?.parts.get("") ?? outcome?.shown)?.reply;
-  if (!reply) return tell("calm", "No result to download yet", "Finish the comparisons first.");
-  download(
-    fileName(),
-    " results.csv",
-    csv(isDecision() ? decisionRows(reply) : rankingRows(reply)),
-  );
+  const rows = outcome && resultRows(outcome);
+  if (rows) download(fileName(), " results.csv", csv(rows));
+  else tell("calm", "No result to download yet", "Finish the comparisons first.");
 });
 
 on("print", "click", () => print());
 
-function rankingRows(reply) {
-  const { labels, ranks, priorities, chance_best: chances } = reply;
-  const row = (i) => [labels[i], ranks[i], priorities[i], chances?.[i]];
-  return [["Item", "Rank", "Share", "Chance of being best"], ...bestFirst(reply).map(row)];
-}
-
-function decisionRows(reply) {
-  const [headings, rows] = splitTable(reply, splitOf(state.root, reply), Number, Number);
-  const local = ({ path, labels, local_priorities: own, global_priorities: whole, ...node }) =>
-    labels.map((label, i) => [
-      path.join(" > "),
-      label,
-      own[i],
-      whole[i],
-      node.consistency_ratio,
-      node.consensus,
-    ]);
-  return [
-    headings,
-    ...rows,
-    [],
-    ["Under", "Item", "Share there", "Share of the whole", "Consistency ratio", "Consensus"],
-    ...reply.nodes.flatMap(local),
-    [],
-    ["Criterion", "Weight", "The lead passes at", "To"],
-    ...reply.sensitivity.map((each) => [each.name, each.priority, each.flips_at, each.new_leader]),
-    [],
-    [`${plain(reply.summary)} ${cautionOf(outcome.parts)}`.trim()],
-  ];
-}
-
-/** Open the work in the address, if there is any. Undo brings back what was here. */
-export async function openLink() {
-  if (!location.hash.startsWith(LINK_START)) return;
-  const work = await workIn(location.hash);
-  // Otherwise a reload would put the link's work over later edits.
-  history.replaceState(null, "", location.pathname + location.search);
-  if (!work) {
-    const cure = "It may have been cut short on its way. Ask for it again, or for the saved file.";
-    return tell("alert", "This link cannot be read", cure);
+export async function openWork(link) {
+  try {
+    const work = await workIn(link);
+    const offered = (id) => [...byId(id).options].map(({ value }) => value);
+    const choice = (id) => (offered(id).includes(work[id]) ? work[id] : offered(id)[0]);
+    const origin = "Opened from a link. Your other work is under Your decisions.";
+    replace({ ...work, method: choice("method"), synthesis: choice("synthesis"), origin });
+  } catch (error) {
+    if (!(error instanceof BadLink)) throw error;
+    tell("alert", "This link cannot be read", error.message);
   }
-  const offered = (id) => [...byId(id).options].map(({ value }) => value);
-  const choice = (id) => (offered(id).includes(work[id]) ? work[id] : offered(id)[0]);
-  const origin = "Opened from a link. Undo brings back your own work.";
-  replace({ ...work, method: choice("method"), synthesis: choice("synthesis"), origin });
 }

@@ -1,30 +1,47 @@
-// The work as the fragment of a link, which a browser never sends to any server.
+// Values as the fragment of a link, which a browser never sends to any server.
 
 import { savedBody } from "../model/body.js";
+import { NO_NAME } from "../model/examples.js";
 import { fromBody } from "../model/from-body.js";
 
-export const LINK_START = "#work=";
 const MOST_CHARACTERS = 8 << 20;
 
-export async function linkTo({ root, name, method, synthesis }) {
-  const text = JSON.stringify({ decision: savedBody({ root, name }), method, synthesis });
-  const packed = new Blob([text]).stream().pipeThrough(new CompressionStream("deflate"));
+/** A link that is damaged, or too large. Its message is for the user. */
+export class BadLink extends Error {
+  constructor(
+    message = "It may have been cut short on its way. Ask for it again, or for the saved file.",
+  ) {
+    super(message);
+  }
+}
+
+/** `kind` is work, invite or reply. */
+export async function linkOf(kind, value) {
+  const packed = new Blob([JSON.stringify(value)])
+    .stream()
+    .pipeThrough(new CompressionStream("deflate"));
   const bytes = new Uint8Array(await new Response(packed).arrayBuffer());
   const letters = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
   const fragment = letters.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
-  return `${location.origin}${location.pathname}${LINK_START}${fragment}`;
+  return `${location.origin}${location.pathname}#${kind}=${fragment}`;
 }
 
-/** Return {root, name, method, synthesis}, or null for a damaged link. */
-export async function workIn(hash) {
+/** Every {kind, letters} in some text, such as a pasted message. */
+export const linksIn = (text) =>
+  [...text.matchAll(/#(work|invite|reply)=([\w-]*)/g)].map(([, kind, letters]) => ({
+    kind,
+    letters,
+  }));
+
+/** The format's checksum shows any damage. */
+export async function valueIn({ letters }) {
   try {
-    const letters = hash.slice(LINK_START.length).replaceAll("-", "+").replaceAll("_", "/");
-    const bytes = Uint8Array.from(atob(letters), (letter) => letter.charCodeAt(0));
-    const { decision, method, synthesis } = JSON.parse(await unpacked(bytes));
-    const root = fromBody(decision);
-    return root && { root, name: String(decision.name ?? "Goal"), method, synthesis };
-  } catch {
-    return null;
+    const base64 = letters.replaceAll("-", "+").replaceAll("_", "/");
+    return JSON.parse(
+      await unpacked(Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))),
+    );
+  } catch (error) {
+    throw error instanceof BadLink ? error : new BadLink();
   }
 }
 
@@ -34,7 +51,19 @@ async function unpacked(bytes) {
   let text = "";
   for (let part = await reader.read(); !part.done; part = await reader.read()) {
     text += part.value;
-    if (text.length > MOST_CHARACTERS) throw new RangeError("The link unpacks to too much.");
+    if (text.length > MOST_CHARACTERS)
+      throw new BadLink("It holds far more than this page can open. Ask for a smaller one.");
   }
   return text;
+}
+
+export const linkTo = ({ root, name, method, synthesis }) =>
+  linkOf("work", { decision: savedBody({ root, name }), method, synthesis });
+
+/** Return {root, name, method, synthesis}. */
+export async function workIn(link) {
+  const { decision, method, synthesis } = (await valueIn(link)) ?? {};
+  const root = fromBody(decision);
+  if (!root) throw new BadLink();
+  return { root, name: String(decision.name ?? NO_NAME), method, synthesis };
 }

@@ -2,7 +2,7 @@
 
 import { ask, isPassing } from "../api.js";
 import { el, notice, paragraphs } from "../dom.js";
-import { linesOf } from "../wording.js";
+import { causeOf, linesOf } from "../wording.js";
 import { preview } from "./preview.js";
 import { nameOf } from "./table-reader.js";
 
@@ -40,13 +40,15 @@ export async function curesFor(file, problem, signal) {
   return cures;
 }
 
-export async function refusal({ body }, problem, buttons) {
+export async function refusal({ body }, problem, buttons, form) {
   return notice(
     "alert",
     `Could not read ${nameOf(body)}`,
-    paragraphs(linesOf(problem)),
+    // Where a form follows, it is the cure.
+    paragraphs(form ? [causeOf(problem), "Say below what its columns mean."] : linesOf(problem)),
     await preview(body, problem.errors),
     el("div", { class: "row" }, buttons),
+    form,
     el("p", { class: "hint" }, "Your work is unchanged."),
   );
 }

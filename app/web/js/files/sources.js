@@ -1,11 +1,15 @@
 // The ways a table arrives: a paste, a drop, the file picker and the text box.
 
 import { byId, disclosure } from "../dom.js";
+import { view } from "../views.js";
+import { linksIn } from "./link.js";
 
-/** `read` gets a list of Files, or of one Blob without a name for text. */
-export function onTable(read) {
+/** `read` gets a list of Files, or of one Blob without a name for text. `follow` gets links. */
+export function onTable(read, follow) {
   const [picker, pasted] = [byId("file"), byId("pasted")];
-  const readText = (text) => read([new Blob([text])]);
+  const readText = (text) =>
+    linksIn(text).length ? follow(linksIn(text)) : read([new Blob([text])]);
+  const isShut = () => ["new", "answering"].includes(view());
 
   disclosure(byId("paste-toggle"), pasted);
   byId("read").addEventListener("click", () => {
@@ -13,7 +17,7 @@ export function onTable(read) {
     else pasted.focus();
   });
 
-  for (const id of ["choose", "open", "choose-w"])
+  for (const id of ["choose", "open", "choose-w", "start-file"])
     byId(id).addEventListener("click", () => picker.click());
   picker.addEventListener("change", () => {
     if (picker.files.length) read([...picker.files]);
@@ -22,11 +26,11 @@ export function onTable(read) {
   });
 
   document.addEventListener("paste", (event) => {
-    if (event.target === pasted || event.target === byId("key")) return;
+    if (isShut() || event.target.closest?.("textarea, form, #key")) return;
     // Text comes first, because a spreadsheet also offers its cells as a picture.
     const text = event.clipboardData.getData("text/plain");
     const [file] = event.clipboardData.files;
-    if (/[\t\r\n]/.test(text.trim())) {
+    if (/[\t\r\n]/.test(text.trim()) || linksIn(text).length) {
       event.preventDefault();
       readText(text);
     } else if (file && !file.type.startsWith("image/")) {
@@ -46,6 +50,6 @@ export function onTable(read) {
     highlight(false);
     if (!event.dataTransfer.files.length) return;
     event.preventDefault();
-    read([...event.dataTransfer.files]);
+    if (view() !== "answering") read([...event.dataTransfer.files]);
   });
 }

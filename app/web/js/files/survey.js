@@ -2,7 +2,7 @@
 
 import { on } from "../dom.js";
 import { isBlank, missingPairs, pairsOf } from "../model/cells.js";
-import { MOST_JUDGES, unused, withItems } from "../model/node.js";
+import { judgeOf, MOST_JUDGES, unused, withItems } from "../model/node.js";
 import { judgesOf, nodeAt, walk, withNode } from "../model/tree.js";
 import { state } from "../store.js";
 import { named } from "../wording.js";
@@ -88,7 +88,8 @@ export function withAnswers(root, tables, fileName, replaces) {
       return { ...judge, source: null, name, importance };
     });
     // The blank grid that every node starts with is nobody's.
-    const others = node.judges.length === 1 && isBlank(node.judges[0].cells) ? [] : node.judges;
+    const isNobody = ({ name, cells }) => name === judgeOf(null).name && isBlank(cells);
+    const others = node.judges.length === 1 && isNobody(node.judges[0]) ? [] : node.judges;
     const kept = others.filter((judge) => !added.some(({ name }) => name === judge.name));
     if (kept.length + added.length > MOST_JUDGES) return null;
     root = withNode(root, path, { ...node, judges: [...kept, ...added] });

@@ -1,6 +1,6 @@
 // The controls around the grid: how a node is filled in, its items, its W and its sub-criteria.
 
-import { byId, fill, on, setText } from "../dom.js";
+import { button, byId, fill, notice, on, setText } from "../dom.js";
 import { identity } from "../model/cells.js";
 import { isDiagonal } from "../model/body.js";
 import { hasChildren, isPanel, MOST_ITEMS } from "../model/node.js";
@@ -12,7 +12,15 @@ import {
   withNewItem,
   withoutCriteria,
 } from "../model/tree.js";
-import { editNode, isDecision, itemNoun, shownJudge, shownNode } from "../shown.js";
+import {
+  editNode,
+  isDecision,
+  isPeeking,
+  itemNoun,
+  shownJudge,
+  shownNode,
+  showsValues,
+} from "../shown.js";
 import { change, look, state } from "../store.js";
 import { grid, showGrid } from "./grid.js";
 import { showJudges } from "./judges.js";
@@ -22,10 +30,12 @@ const MOST_BESIDE_RESULTS = 7;
 
 export function showEditor() {
   const [node, judge] = [shownNode(), shownJudge()];
-  const mode = node.isMeasured ? "measured" : state.asking ? "asking" : "grid";
+  const mode = showsValues() ? "measured" : state.asking ? "asking" : "grid";
   const isFull = node.labels.length >= MOST_ITEMS;
-  const isWide = !state.request && !node.isMeasured && node.labels.length > MOST_BESIDE_RESULTS;
+  const isWide = !state.request && !showsValues() && node.labels.length > MOST_BESIDE_RESULTS;
   byId("work").classList.toggle("wide", isWide);
+  byId("work").classList.toggle("deciding", isDecision());
+  fill(byId("not-counted"), isPeeking() && notCounted(node));
   setText("comparisons-title", title(node));
   byId("editor").hidden = Boolean(state.request);
   for (const each of byId("modes").children) each.ariaPressed = each.value === mode;
@@ -53,8 +63,20 @@ function title(node) {
   return `Compare the ${what} ${namesAt(state.root, state.path).join(" › ")}`;
 }
 
+function notCounted({ isMeasured }) {
+  const kinds = ["measured values", "comparisons"];
+  const [counted, shown] = isMeasured ? kinds : kinds.toReversed();
+  function use() {
+    byId("comparisons-title").focus();
+    editNode({ isMeasured: !isMeasured }, null, { peek: null });
+  }
+  const title = `The result uses the ${counted} here`;
+  return notice("calm", title, button(`Use the ${shown} instead`, use));
+}
+
 function showW(node) {
-  byId("weighing").hidden = node.isMeasured || isPanel(node) || Boolean(state.asking);
+  byId("weighing").hidden =
+    node.isMeasured || isPeeking() || isPanel(node) || Boolean(state.asking);
   byId("weigh").checked = Boolean(node.w);
   byId("weigh-hint").hidden = !node.w;
   const notes = [
@@ -66,9 +88,9 @@ function showW(node) {
 
 on("modes", "click", ({ target: { value: mode } }) => {
   if (!mode) return;
-  const isMeasured = mode === "measured";
-  if (isMeasured !== shownNode().isMeasured) editNode({ isMeasured });
-  if (!isMeasured) look({ asking: mode === "asking" });
+  const isOther = (mode === "measured") !== shownNode().isMeasured;
+  const asking = mode === "measured" ? state.asking : mode === "asking";
+  look({ asking, peek: isOther ? String(state.path) : null });
 });
 on("add", "click", () => {
   const n = shownNode().labels.length;
@@ -83,7 +105,7 @@ on("weigh", "change", ({ target }) =>
 on("lower", "change", ({ target }) => editNode({ lowerIsBetter: target.checked }));
 
 function restructure(changes) {
-  change({ asking: false, ...changes });
+  change({ asking: false, peek: null, ...changes });
   grid.focus("/labels/0");
 }
 

@@ -4,7 +4,8 @@ import { button, byId, el } from "../dom.js";
 import { withPair } from "../model/cells.js";
 import { isPanel, panelCells, unused } from "../model/node.js";
 import { aligned, withLabel, withoutItem } from "../model/tree.js";
-import { answer, editNode, itemNoun, shownJudge, shownNode } from "../shown.js";
+import { amountText } from "../numbers.js";
+import { answer, editNode, enter, itemNoun, shownJudge, shownNode, showsValues } from "../shown.js";
 import { change, state } from "../store.js";
 import { Fields } from "./fields.js";
 
@@ -14,7 +15,7 @@ export const grid = new Fields(table, byId("add"), "problem");
 
 export function showGrid() {
   const [node, judge] = [shownNode(), shownJudge()];
-  const { labels, isMeasured, values, w } = node;
+  const [{ labels, values, w }, isMeasured] = [node, showsValues()];
   const form = {
     n: labels.length,
     isMeasured,
@@ -57,7 +58,10 @@ function headings({ n, isMeasured, hasW }) {
 function row({ n, isMeasured, isMean, hasW }, i) {
   const rename = (text, field) =>
     change({ root: withLabel(state.root, state.path, i, text) }, field);
-  const measure = (text, field) => editNode({ values: shownNode().values.with(i, text) }, field);
+  const measure = (text, field) => enter({ values: shownNode().values.with(i, text) }, field);
+  // The cell then shows how its text was understood.
+  const understood = ({ target: { value } }) =>
+    amountText(value) !== value && measure(amountText(value), `/priorities/${i}`);
   const weigh = (text, field) => editNode({ w: withPair(shownNode().w, i, i, text) }, field);
   return el(
     "tr",
@@ -68,7 +72,7 @@ function row({ n, isMeasured, isMean, hasW }, i) {
       grid.create(`/labels/${i}`, rename, { maxlength: 1000, change: () => tidy(i) }),
     ),
     isMeasured
-      ? el("td", {}, grid.create(`/priorities/${i}`, measure))
+      ? el("td", {}, grid.create(`/priorities/${i}`, measure, { change: understood }))
       : Array.from({ length: n }, (_, j) => cell(i, j, isMean)),
     hasW && el("td", { class: "weight" }, grid.create(`/weights/${i}`, weigh)),
     el(

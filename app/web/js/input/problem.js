@@ -4,14 +4,14 @@ import { isPassing } from "../api.js";
 import { button, byId, fill, notice, paragraphs } from "../dom.js";
 import { isBlank } from "../model/cells.js";
 import { answering, isPanel } from "../model/node.js";
-import { shownJudge, shownNode } from "../shown.js";
+import { isPeeking, shownJudge, shownNode } from "../shown.js";
 import { look, state } from "../store.js";
 import { cureOf, linesOf, named, titleOf } from "../wording.js";
 import { grid } from "./grid.js";
 
 const CURES = {
   labels: "Give each item a name of its own.",
-  priorities: "Enter a number above 0, with no unit and no separator between thousands.",
+  priorities: "Enter a number above 0, with no unit.",
   weights: "A weight is a number above 0.",
 };
 
@@ -40,6 +40,7 @@ function explain(problem) {
   if (isPassing(problem))
     return { title, lines: [cureOf(problem)], action: button("Try again", () => look({})) };
   if (state.request) return { title, lines: linesOf(problem) };
+  if (isPeeking()) return {};
   if (problem.code === "disconnected") return gap(problem);
   const node = shownNode();
   if (node.isMeasured && !node.values.some(Boolean)) return {};

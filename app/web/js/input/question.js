@@ -5,21 +5,29 @@ import { blankCells, groupsOf, missingPairs, pairsOf } from "../model/cells.js";
 import { hasChildren, judgeIn, withJudge } from "../model/node.js";
 import { walk } from "../model/tree.js";
 import { chance } from "../numbers.js";
-import { answer, criterion, editNode, isDecision, shownJudge, shownNode } from "../shown.js";
+import {
+  answer,
+  criterion,
+  editNode,
+  isDecision,
+  shownJudge,
+  shownNode,
+  showsValues,
+} from "../shown.js";
 import { look, state } from "../store.js";
+import { heading, pairQuestion } from "./pair-question.js";
 
-const STEPS = { 3: "Moderately", 5: "Strongly", 7: "Very strongly", 9: "Extremely" };
 const box = byId("question");
 const skipped = new Set();
 
 const keyOf = (pair) =>
-  JSON.stringify([state.path, shownJudge().name, pair.map((i) => shownNode().labels[i])]);
-const heading = (text) => el("h3", { tabindex: -1, "data-key": "question" }, text);
+  JSON.stringify([state.id, state.path, shownJudge().name, pair.map((i) => shownNode().labels[i])]);
 
 /** `reply` is the diagnosis of the answers so far, once they link all the items. */
-export function showQuestion(reply) {
+export function showQuestion(own) {
   const [node, judge] = [shownNode(), shownJudge()];
-  if (!state.asking || node.isMeasured) return fill(box);
+  const reply = node.isMeasured ? null : own;
+  if (!state.asking || showsValues()) return fill(box);
   if (!judge) {
     const choose = ({ name }) => button(name, () => leave(() => look({ judge: name })));
     return fill(
@@ -29,14 +37,12 @@ export function showQuestion(reply) {
     );
   }
   const pair = nextPair(node, judge.cells, reply);
-  const draw = (winner) =>
-    fill(
-      box,
-      pair ? question(node, pair, winner, draw) : ending(node, judge),
-      progress(judge, reply),
-      onward(reply),
-    );
-  draw(null);
+  fill(
+    box,
+    pair ? question(node, pair) : ending(node, judge),
+    progress(judge, reply),
+    onward(reply),
+  );
 }
 
 /** Until the items are linked any linking pair is as good as another; then the server knows. */
@@ -56,43 +62,18 @@ function leave(action) {
   action();
 }
 
-function question(node, pair, winner, draw) {
-  const isAlternatives = isDecision() && !hasChildren(node);
-  const ask = isAlternatives ? "is better on" : "matters more for";
-  const words = criterion() === undefined ? "matters more" : `${ask} ${criterion()}`;
-  const choice = (i) =>
-    button(node.labels[i], () => draw(i), {
-      class: "choice",
-      "aria-pressed": i === winner,
-      "data-key": `item ${i}`,
-    });
-  const equal = button("They are equal", () => leave(() => answer([[...pair, "1"]])), {
-    class: "choice",
-  });
+function question(node, pair) {
+  const about = {
+    labels: node.labels,
+    criterion: criterion(),
+    areAlternatives: isDecision() && !hasChildren(node),
+  };
+  // After a part's last pair come the next part's questions.
+  const next = missingPairs(shownJudge().cells).length === 1 && nextPart();
+  const answered = (...given) =>
+    leave(() => answer([given], null, next ? { path: next.path } : {}));
   const skip = () => leave(() => (skipped.add(keyOf(pair)), look({})));
-  const loser = pair.find((i) => i !== winner);
-  const step = (size) =>
-    button(
-      [el("strong", {}, String(size)), " ", STEPS[size]],
-      () => leave(() => answer([[winner, loser, String(size)]])),
-      {
-        class: STEPS[size] ? "step" : "step between",
-        "aria-label": STEPS[size] ? `${STEPS[size]}, ${size}` : `In between, ${size}`,
-      },
-    );
-  return [
-    heading(`Which ${words}, and how much?`),
-    el("div", { class: "choices" }, choice(pair[0]), equal, choice(pair[1])),
-    winner !== null && [
-      el(
-        "p",
-        {},
-        `How much ${isAlternatives ? "better is" : "more important is"} ${node.labels[winner]} than ${node.labels[loser]}?`,
-      ),
-      el("div", { class: "steps" }, [2, 3, 4, 5, 6, 7, 8, 9].map(step)),
-    ],
-    button("Skip this pair", skip, { class: "link" }),
-  ];
+  return [pairQuestion(about, pair, answered), button("Skip this pair", skip, { class: "link" })];
 }
 
 function ending(node, judge) {
@@ -103,7 +84,13 @@ function ending(node, judge) {
         leave(() => editNode(withJudge(node, judge, blank))),
       )
     : button("Ask the skipped pairs", () => leave(() => (skipped.clear(), look({}))));
-  return [heading(isWhole ? "Every pair is answered" : "Only skipped pairs are left"), again];
+  const isLast = isWhole && isDecision() && !nextPart();
+  const see =
+    isLast && button("See the result", () => byId("decision-title").focus(), { class: "primary" });
+  return [
+    heading(isWhole ? "Every pair is answered" : "Only skipped pairs are left"),
+    el("div", { class: "row" }, see, again),
+  ];
 }
 
 function progress({ cells }, reply) {
@@ -120,8 +107,8 @@ function progress({ cells }, reply) {
   return el("p", { class: "hint" }, `${total - open} of ${total} answered. ${advice}`);
 }
 
-/** Offer the next part of the decision that this judge has not linked yet. */
-function onward(reply) {
+/** The next part of the decision whose items this judge has not linked yet. */
+function nextPart() {
   const isOpen = ({ node, path }) => {
     const judge = judgeIn(node, state.judge);
     return (
@@ -131,7 +118,11 @@ function onward(reply) {
       groupsOf(judge.cells).some(Boolean)
     );
   };
-  const next = reply && walk(state.root).find(isOpen);
+  return walk(state.root).find(isOpen);
+}
+
+function onward(reply) {
+  const next = reply && nextPart();
   const go = () => leave(() => look({ path: next.path }));
   return (
     next && button(`Go on to ${next.names.at(-1) ?? "the criteria"}`, go, { class: "primary" })

@@ -3,25 +3,30 @@
 import { button, byId, el, fill, on, setValue } from "../dom.js";
 import { gapsOf } from "../model/gaps.js";
 import { hasChildren, isPanel, answering } from "../model/node.js";
-import { newLeaf, withNode } from "../model/tree.js";
+import { newLeaf, startsWith, walk, withNode } from "../model/tree.js";
 import { brief, percent } from "../numbers.js";
 import { attentionOf, repairOf } from "../results/attention.js";
 import { applyEdits, isDecision } from "../shown.js";
 import { change, look, state } from "../store.js";
 import { plural } from "../wording.js";
 
+const MOST_UNFOLDED = 9;
+
 /** `parts` has each node's figures by its path. */
 export function showTree(parts) {
   byId("tree-card").hidden = !isDecision();
   setValue(byId("goal"), state.name);
-  const found = { parts, bare: gapsOf(state.root).bare };
+  const isLong = walk(state.root).length > MOST_UNFOLDED;
+  const found = { parts, isLong, bare: gapsOf(state.root).bare };
   fill(byId("tree"), isDecision() && branch(state.root, [], "The criteria", null, found));
 }
 
 function branch(node, path, name, share, found) {
   const part = found.parts.get(String(path));
   const hasBare = found.bare.some((gap) => String(gap.path.slice(0, -1)) === String(path));
-  const attention = part && attentionOf(part);
+  // A long tree opens only along the way to the chosen line.
+  const isFolded = found.isLong && hasChildren(node) && !startsWith(state.path, path);
+  const attention = (part && attentionOf(part)) ?? (isFolded ? within(path, found) : null);
   const below = (child, at) => {
     const place = [[...path, at], node.labels[at], part?.reply?.priorities[at]];
     return child ? branch(child, ...place, found) : bare(...place);
@@ -32,8 +37,12 @@ function branch(node, path, name, share, found) {
       shareOf(share),
       el("span", { class: "status" }, attention?.text ?? kindOf(node)),
     ],
-    () => look({ path, ...(attention?.judge && { judge: attention.judge }) }),
+    () => {
+      look({ path, ...(attention?.judge && { judge: attention.judge }) });
+      byId("input-card").scrollIntoView({ block: "nearest" });
+    },
     {
+      ...(found.isLong && hasChildren(node) && path.length > 0 && { "aria-expanded": !isFolded }),
       class: `node ${attention?.tone ?? ""}`,
       "aria-current": String(path) === String(state.path),
       "data-key": `node ${path}`,
@@ -44,8 +53,20 @@ function branch(node, path, name, share, found) {
     {},
     choose,
     repair(attention, path, name),
-    (hasChildren(node) || hasBare) && el("ul", {}, node.children.map(below)),
+    (hasChildren(node) || hasBare) && !isFolded && el("ul", {}, node.children.map(below)),
   );
+}
+
+/** What a folded branch hides that needs attention. */
+function within(path, { parts, bare }) {
+  const inside = [...parts.values()].filter((part) => startsWith(part.path, path));
+  const tones = inside
+    .map(attentionOf)
+    .filter(Boolean)
+    .map(({ tone }) => tone);
+  if (tones.includes("alert") || bare.some((gap) => startsWith(gap.path, path)))
+    return { tone: "alert", text: "✗ look inside" };
+  return tones.length ? { tone: "open", text: `○ ${tones.length} to finish` } : null;
 }
 
 const shareOf = (share) => el("span", { class: "portion" }, share != null && percent(share));

@@ -1,6 +1,6 @@
 // Writes nodes as the JSON that the routes take.
 
-import { ratioOf, reciprocal } from "../numbers.js";
+import { amountText, ratioOf, reciprocal } from "../numbers.js";
 import { pairsOf } from "./cells.js";
 import { answering, isPanel, judgeOf, takesW } from "./node.js";
 
@@ -23,8 +23,9 @@ function answersOf({ cells, lines }, labels, takesLines) {
 
 /** The node without its children. */
 function ownBody(node, method) {
-  const { labels, values, w, weightsId } = node;
+  const { labels, w, weightsId } = node;
   if (node.isMeasured) {
+    const values = node.values.map(amountText);
     // A 0 has no reciprocal. As 1/0 it is refused, where it would otherwise count as the worst.
     const inverse = (text) =>
       text.includes("/") ? reciprocal(text) : text.trim() && `1/${text.replace(/\s*%\s*$/, "e-2")}`;
@@ -51,15 +52,18 @@ function treeBody(node, name, bodyOf) {
   return { name, ...bodyOf(node), ...(children.length && { children }) };
 }
 
-/** For a file or a link. A lone judge's name has a place only in a panel, which gives the same. */
+/** A lone judge's name has a place only in a panel, which gives the same result. */
+function namedBody(node, method) {
+  const body = ownBody(node, method);
+  const { matrix, ...rest } = body;
+  const [{ name }] = node.judges;
+  const isNamed = matrix && !node.w && name !== judgeOf(null).name;
+  return isNamed ? { ...rest, judges: [{ name, matrix }] } : body;
+}
+
+/** For a file or a link. */
 export const savedBody = ({ root, name }) =>
-  treeBody(root, name, (node) => {
-    const body = ownBody(node, "projection");
-    const { matrix, ...rest } = body;
-    const [{ name }] = node.judges;
-    const isNamed = matrix && !node.w && name !== judgeOf(null).name;
-    return isNamed ? { ...rest, judges: [{ name, matrix }] } : body;
-  });
+  treeBody(root, name, (node) => namedBody(node, "projection"));
 
 const DEFAULTS = { method: "projection", synthesis: "distributive" };
 
@@ -73,7 +77,7 @@ export function request(route, body, options = {}) {
 export const decisionRequest = ({ root, name, method, synthesis }) =>
   request(
     "hierarchy",
-    treeBody(root, name, (node) => ownBody(node, method)),
+    treeBody(root, name, (node) => namedBody(node, method)),
     { method, synthesis },
   );
 
@@ -82,8 +86,9 @@ export function nodeRequest(node, method, route = "diagnosis") {
   const { weights_id, ...body } = ownBody(node, method);
   if (node.isMeasured) return request("hierarchy", body);
   if (isPanel(node)) return request("group", body, { method, weights_id });
+  if (route === "hierarchy") return request(route, ownBody(node, method), { method });
   if (body.weights && isDiagonal(node.w)) body.weights = body.weights.map((row, i) => row[i]);
-  return request(route, body, { weights_id, method: route === "priorities" && method });
+  return request(route, body, { weights_id });
 }
 
 /** JSON with a row a line. The page sends the very text that its curl command shows. */

@@ -5,15 +5,25 @@ import { fromBody } from "./from-body.js";
 import { hasChildren, nodeOf, numbered } from "./node.js";
 import { asCriteria } from "./tree.js";
 
+export const newId = () => crypto.getRandomValues(new BigUint64Array(1))[0].toString(36);
+
+export const NO_NAME = "Goal";
+
 /** All of the state that belongs to one piece of work. */
 export const fresh = (work) => ({
-  name: "Goal",
+  id: newId(),
+  name: NO_NAME,
   spare: [],
+  method: "projection",
+  synthesis: "distributive",
   path: [],
   judge: null,
   request: null,
   ...work,
 });
+
+export const titleOf = ({ name, file, root }) =>
+  (name !== NO_NAME && name.trim()) || file || root.labels.join(", ");
 
 /** A matrix from its upper triangle, row by row. */
 const above = (...rows) => square(rows.length + 1, (i, j) => rows[i]?.[j - i - 1] ?? null);
@@ -23,6 +33,7 @@ const LAPTOPS = ["Aster", "Birch", "Cedar"];
 
 export const exampleMatrix = () => ({
   root: fromBody({ labels: CRITERIA, matrix: above([2, 5, 3], [4, "1/3"], ["1/2"]) }),
+  isUntouched: true,
   origin: "An example to type over: what matters most in a laptop?",
 });
 
@@ -40,20 +51,22 @@ export function exampleDecision() {
   return {
     name: "Laptop",
     root: fromBody({ labels: CRITERIA, matrix: above([2, 5, 3], [4, 2], ["1/2"]), children }),
+    isUntouched: true,
     origin: "An example to type over: which of three laptops should an office buy?",
   };
 }
 
+export const blankMatrix = () => ({
+  root: nodeOf(numbered("Item", 3)),
+  isUntouched: true,
+  origin: "Name your items, then compare them in pairs.",
+});
+
 /** Nothing is kept but whether the work was a whole decision. */
 export function cleared(root) {
-  if (!hasChildren(root)) {
-    return {
-      root: nodeOf(numbered("Item", 3)),
-      origin: "Name your items, then compare them in pairs.",
-    };
-  }
+  if (!hasChildren(root)) return blankMatrix();
   const origin = "Name your criteria and your alternatives, then compare them in pairs.";
-  return { root: asCriteria(nodeOf(numbered("Criterion", 3))), origin };
+  return { root: asCriteria(nodeOf(numbered("Criterion", 3))), isUntouched: true, origin };
 }
 
 /** The second item is heavy, and tied to its neighbours. That changes the example's leader. */

@@ -5,6 +5,8 @@ import { hasChildren, hasSameItems, judgeOf, nodeOf, numbered, unused, withItems
 
 export const nodeAt = (root, path) => path.reduce((node, at) => node.children[at], root);
 
+export const hasPath = (root, path) => Boolean(path.reduce((node, at) => node?.children[at], root));
+
 export const namesAt = (root, path) =>
   path.map((at, depth) => nodeAt(root, path.slice(0, depth)).labels[at]);
 

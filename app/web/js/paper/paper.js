@@ -17,6 +17,12 @@ const start = latestOnly();
 
 export const hasPaper = () => !state.request && takesW(shownNode(), "projection");
 
+export function paperRequest(withW) {
+  const { labels, judges } = shownNode();
+  const weights = withW && { weights: weightsOf(shownW()) };
+  return request("factorization", { labels, matrix: entries(judges[0].cells), ...weights });
+}
+
 export function showPaper(delay) {
   byId("paper-body").hidden = !hasPaper();
   if (!hasPaper()) {
@@ -37,11 +43,11 @@ export function showPaper(delay) {
   setText("paper-subject", `Here A is your matrix of comparisons${subject}.`);
   showW();
   view.dataset.state = "working";
-  const [body, weights] = [{ labels, matrix: entries(cells) }, weightsOf(shownW())];
+  const [requests, weights] = [[false, true].map(paperRequest), weightsOf(shownW())];
 
   start(async (signal) => {
-    const plain = await ask(request("factorization", body), signal);
-    const weighted = await ask(request("factorization", { ...body, weights }), signal);
+    const plain = await ask(requests[0], signal);
+    const weighted = await ask(requests[1], signal);
     if (signal.aborted) return;
     const problem = plain.problem ?? weighted.problem;
     const pointers = plain.problem ? [] : (problem?.errors ?? []).map(({ pointer }) => pointer);

@@ -9,20 +9,27 @@ import { identity, square, withPair } from "../model/cells.js";
 import { exampleW } from "../model/examples.js";
 import { readW } from "../model/from-body.js";
 import { editNode, shownNode } from "../shown.js";
-import { state } from "../store.js";
+import { look, state } from "../store.js";
 
 const table = byId("w-grid");
 const start = latestOnly();
 
 export const wGrid = new Fields(table, byId("w-use"), "w-problem");
 
-/** Until the node has a W of its own, the paper is shown with an example. */
-export const shownW = () => shownNode().w ?? exampleW(shownNode().labels.length);
+const place = () => JSON.stringify([state.path, shownNode().labels]);
+
+/** Until the node has a W of its own, the paper is shown with a draft, or else with an example. */
+export const shownW = () =>
+  shownNode().w ??
+  (state.draftW?.place === place() ? state.draftW.w : exampleW(shownNode().labels.length));
+
+/** Only a W that is in use is part of the work. */
+const setW = (w, field) =>
+  shownNode().w ? editNode({ w }, field) : look({ draftW: { place: place(), w } });
 
 export function showW() {
   const [{ labels, w }, cells] = [shownNode(), shownW()];
-  const typed = (i, j) => (text, field) =>
-    editNode({ w: withPair(shownW(), i, j, text, text) }, field);
+  const typed = (i, j) => (text, field) => setW(withPair(shownW(), i, j, text, text), field);
   const row = (_, i) =>
     el(
       "tr",
@@ -45,13 +52,17 @@ export function showW() {
       : "Only the projection uses W, so your result does not.";
   setText(
     "w-note",
-    w ? inUse : "An example. Your result does not use it, until you edit it or press Use.",
+    w ? inUse : "You are only trying this W. Your result does not use it until you press Use.",
   );
   setText("w-use", w ? "Stop using W" : "Use this W");
 }
 
-on("w-use", "click", () => editNode({ w: shownNode().w ? null : shownW() }));
-on("w-identity", "click", () => editNode({ w: identity(shownNode().labels.length) }));
+on("w-use", "click", () =>
+  editNode({ w: shownNode().w ? null : shownW() }, null, {
+    draftW: { place: place(), w: shownW() },
+  }),
+);
+on("w-identity", "click", () => setW(identity(shownNode().labels.length)));
 
 /** `otherwise` reads the file as comparisons, for one that was dropped here by mistake. */
 export function importW(body, otherwise) {
@@ -69,7 +80,7 @@ export function importW(body, otherwise) {
     if (signal.aborted) return;
     if (!fault) {
       const [cells, from] = [readW(found.matrix), orderOf(found)];
-      editNode({ w: square(from.length, (i, j) => cells[from[i]][from[j]]) });
+      setW(square(from.length, (i, j) => cells[from[i]][from[j]]));
     }
     fill(byId("w-report"), message);
   });

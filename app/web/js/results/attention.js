@@ -3,8 +3,21 @@
 import { exact } from "../numbers.js";
 import { named } from "../wording.js";
 
+/** Whether the summary puts the contradictions down to the end of the scale, and blames nobody. */
+export const isCapped = ({ summary = "" }) => summary.includes("only because the scale ends at 9");
+
 export const inconsistentJudges = (reply) =>
-  (reply.judges ?? []).filter(({ acceptable }) => acceptable === false).map(({ name }) => name);
+  (isCapped(reply) ? [] : (reply.judges ?? []))
+    .filter(({ acceptable }) => acceptable === false)
+    .map(({ name }) => name);
+
+export const firstsOf = (priorities) =>
+  [...priorities.keys()].filter((i) => priorities[i] > Math.max(...priorities) - 1e-9);
+
+/** Camps that have the same favourite do not split a panel. */
+export const isSplit = ({ camps, labels }) =>
+  camps?.length > 0 &&
+  !labels.some((_, i) => camps.every((camp) => firstsOf(camp.priorities).includes(i)));
 
 /** Return {tone, text}, with any `judge` to look at and the `diagnosis` that repairs it; or null. */
 export function attentionOf({ node, reply, problem, culprit, odd }) {
@@ -17,9 +30,9 @@ export function attentionOf({ node, reply, problem, culprit, odd }) {
   const judges = inconsistentJudges(reply);
   const faults = [
     odd && `its alternatives differ from the rest: ${named(odd, 3)}`,
-    reply.camps?.length && "split panel",
+    isSplit(reply) && "split panel",
     judges.length && `inconsistent: ${named(judges, 2)}`,
-    reply.acceptable === false && "inconsistent",
+    reply.acceptable === false && !isCapped(reply) && "inconsistent",
   ].filter(Boolean);
   if (!faults.length) return null;
   return {

@@ -13,15 +13,15 @@ export function clearBars() {
 }
 
 export function showBars(reply, node) {
-  const { labels, priorities, ranks, standard_errors: errors } = reply;
+  const { labels, priorities, ranks, priority_intervals: ranges } = reply;
   const order = bestFirst(reply).slice(0, MOST_BARS);
   const items = order.map((i) => ({
     label: labels[i],
     rank: ranks[i],
     share: priorities[i],
-    range: errors?.[i] > 1e-9 ? rangeOf(priorities[i], errors[i], labels.length) : null,
+    range: rangeOf(ranges, i),
   }));
-  const longest = Math.max(...items.map(({ share, range }) => range?.[1] ?? share));
+  const longest = Math.max(...items.map(({ share, range }) => Math.max(range?.[1] ?? 0, share)));
   fill(
     byId("bars"),
     items.map((item) => row(item, longest)),
@@ -29,35 +29,40 @@ export function showBars(reply, node) {
 
   const cut =
     labels.length > MOST_BARS ? `The first ${MOST_BARS} of ${count(labels.length)}. ` : "";
-  byId("bars-note").textContent = cut + (node?.isMeasured ? "" : explain(errors, items));
+  byId("bars-note").textContent = cut + (node?.isMeasured ? "" : explain(ranges, items));
   fill(byId("warnings"), listItems(warningsOf(reply)));
 }
 
-/**
- * The share when the item's score moves by its standard error. Scores sum to 0, so the others
- * move the opposite way, and the item's odds change by n/(n − 1) times that error.
- */
-function rangeOf(share, error, n) {
-  const logOdds = Math.log(share) - Math.log1p(-share);
-  return [-1, 1].map((sign) => 1 / (1 + Math.exp(-logOdds - (sign * error * n) / (n - 1))));
+export const rangeOf = (ranges, i) =>
+  ranges && ranges[i][1] - ranges[i][0] > 1e-6 ? ranges[i] : null;
+
+export const WHISKERS = "Each share lies within its whisker with a chance of 90%.";
+
+function explain(ranges, items) {
+  if (!ranges) return "No estimate of uncertainty is available for this input.";
+  return items.some(({ range }) => range)
+    ? WHISKERS
+    : "The judgements agree exactly: there is no spread.";
 }
 
-function explain(errors, items) {
-  if (!errors) return "No estimate of uncertainty is available for this input.";
-  if (!items.some(({ range }) => range)) return "The judgements agree exactly: there is no spread.";
-  return "Whiskers show each share with its score one standard error lower and higher.";
+/** A bar or a whisker, on a track whose whole length stands for the share `longest`. */
+export function span(kind, from, to, longest) {
+  const along = (part) => `${(100 * part) / longest}%`;
+  return el("span", { class: kind, style: { left: along(from), width: along(to - from) } });
 }
 
 function row({ label, rank, share, range }, longest) {
-  const along = (part) => `${(100 * part) / longest}%`;
-  const span = (kind, from, to) =>
-    el("span", { class: kind, style: { left: along(from), width: along(to - from) } });
   return el(
     "li",
     {},
     el("span", { class: "rank" }, String(rank)),
     el("span", { class: "name" }, label),
-    el("span", { class: "track" }, span("bar", 0, share), range && span("whisker", ...range)),
+    el(
+      "span",
+      { class: "track" },
+      span("bar", 0, share, longest),
+      range && span("whisker", ...range, longest),
+    ),
     el("span", { class: "share" }, percent(share)),
     el("span", { class: "range hint" }, range?.map(percent).join("–").replace("%–", "–")),
   );

@@ -4,8 +4,10 @@ import { typeOf, urlOf } from "../api.js";
 import { byId, copy, on, setText } from "../dom.js";
 import { apiKey } from "../key.js";
 import { decisionRequest, nodeRequest } from "../model/body.js";
+import { hasPaper, paperRequest } from "../paper/paper.js";
 import { isDecision } from "../shown.js";
 import { state } from "../store.js";
+import { view } from "../views.js";
 
 const PASTED = "table.txt";
 
@@ -13,8 +15,9 @@ const PASTED = "table.txt";
 const quote = (text) => `'${text.replaceAll("'", String.raw`'\''`)}'`;
 
 function mainRequest() {
+  if (view() === "paper" && hasPaper()) return paperRequest(true);
   if (isDecision()) return decisionRequest(state);
-  const route = state.method === "projection" ? "diagnosis" : "priorities";
+  const route = state.method === "projection" ? "diagnosis" : "hierarchy";
   return state.request ?? nodeRequest(state.root, state.method, route);
 }
 

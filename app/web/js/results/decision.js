@@ -1,17 +1,18 @@
 // The result of a whole decision: each alternative's share, split by criterion.
 
-import { byId, el, figures, fill, items } from "../dom.js";
+import { byId, el, figures, fill, items, setText } from "../dom.js";
 import { gapsOf } from "../model/gaps.js";
 import { isGuess, tablesOf } from "../model/table-positions.js";
 import { hasCriteriaAlone, walk } from "../model/tree.js";
 import { chance, percent } from "../numbers.js";
 import { isDecision } from "../shown.js";
 import { state } from "../store.js";
-import { cureOf, named, plain, plural, titleOf, warningsOf } from "../wording.js";
+import { cureOf, named, plural, titleOf, warningsOf } from "../wording.js";
 import { attentionOf } from "./attention.js";
-import { bestFirst } from "./bars.js";
+import { bestFirst, rangeOf, span, WHISKERS } from "./bars.js";
+import { overallViews } from "./panel.js";
 import { sensitivityCharts } from "./sensitivity.js";
-import { say } from "./verdict.js";
+import { leadOf, say, summaryOf } from "./verdict.js";
 
 const COLOURS = 8;
 
@@ -21,6 +22,12 @@ export function showDecision(decision, parts) {
   byId("decision-card").hidden = byId("synthesis-field").hidden = !isDecision();
   byId("sensitivity-card").hidden = !reply;
   fill(byId("split-bars"), reply && [bars(reply, split), warnings(reply)]);
+  fill(byId("overall-views"), reply && overallViews(reply));
+  byId("leader").hidden = !reply;
+  setText(
+    "leader",
+    reply ? `${leadOf(reply)}, with ${percent(Math.max(...reply.priorities))}` : "",
+  );
   fill(
     byId("split-table"),
     reply && figures("Shares by criterion", ...splitTable(reply, split, percent, chance)),
@@ -30,13 +37,11 @@ export function showDecision(decision, parts) {
 
   if (reply) {
     const caution = cautionOf(parts);
-    const leaders = reply.labels.filter((_, i) => reply.ranks[i] === 1);
-    const headline = `${named(leaders)} ${leaders.length > 1 ? "share the lead" : "leads"}`;
     say(
       "decision-verdict",
       caution ? "alert" : "calm",
-      headline,
-      `${plain(reply.summary)} ${caution}`,
+      leadOf(reply),
+      `${summaryOf(reply)} ${caution}`,
     );
   } else if (decision)
     say("decision-verdict", "alert", titleOf(decision.problem), cureOf(decision.problem));
@@ -109,7 +114,8 @@ export function splitTable(reply, split, writeShare, writeChance) {
 
 function bars(reply, split) {
   const { labels, priorities, ranks, chance_best: chances, sensitivity: criteria } = reply;
-  const longest = Math.max(...priorities);
+  const ranges = labels.map((_, i) => rangeOf(reply.priority_intervals, i));
+  const longest = Math.max(...priorities, ...ranges.map((range) => range?.[1] ?? 0));
   const piece = (share, k) =>
     el("span", {
       class: `piece colour-${k % COLOURS}`,
@@ -122,14 +128,19 @@ function bars(reply, split) {
       {},
       el("span", { class: "rank" }, String(ranks[i])),
       el("span", { class: "name" }, labels[i]),
-      el("span", { class: "track pieces" }, split[i].map(piece)),
+      el(
+        "span",
+        { class: "track pieces" },
+        split[i].map(piece),
+        ranges[i] && span("whisker", ...ranges[i], longest),
+      ),
       el("span", { class: "share" }, percent(priorities[i])),
       el("span", { class: "range hint" }, chances && `${chance(chances[i])} chance`),
     );
   const key = ({ name }, k) =>
     el("li", {}, el("span", { class: `swatch colour-${k % COLOURS}` }), name);
   const note = chances
-    ? "The chance is that of being the best, given the noise in the judgements."
+    ? `The chance is that of being the best, given the noise in the judgements. ${WHISKERS}`
     : "Nothing here shows how noisy the judgements are, so no chance of being best is given.";
   return [
     el("ol", { class: "bars" }, bestFirst(reply).map(row)),

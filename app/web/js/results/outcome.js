@@ -5,7 +5,6 @@ import { decisionRequest, nodeRequest } from "../model/body.js";
 import { gapsOf } from "../model/gaps.js";
 import { alone, hasChildren, isPanel, judgeIn } from "../model/node.js";
 import { walk } from "../model/tree.js";
-import { figure, percent } from "../numbers.js";
 import { inconsistentJudges } from "./attention.js";
 
 /**
@@ -47,27 +46,13 @@ async function figuresOf(node, method, signal) {
     return { ...answer, culprit: own?.reply };
   }
   if (method === "projection") return answer;
-  // A diagnosis is of the projection alone.
-  const other = await ask(nodeRequest(node, method, "priorities"), signal);
+  // A diagnosis is of the projection alone. A tree of one node gives the verdict by any method.
+  const other = await ask(nodeRequest(node, method, "hierarchy"), signal);
   if (other.problem) return other;
-  const reply = { ...answer.reply, ...other.reply };
-  return { reply: { ...reply, summary: summaryOf(reply, method) } };
-}
-
-function summaryOf(
-  { labels, priorities, ranks, consistency_ratio: ratio, acceptable, discounted },
-  method,
-) {
-  const leaders = labels.filter((_, i) => ranks[i] === 1).map((label) => `"${label}"`);
-  const lead = `${leaders.join(" and ")} ${leaders.length > 1 ? "lead" : "leads"}`;
-  const doubted = (discounted ?? []).map(({ a, b }) => `"${a}" against "${b}"`);
-  return [
-    `By the ${method} method, ${lead} with ${percent(Math.max(...priorities))}.`,
-    acceptable !== null &&
-      ratio !== null &&
-      `The consistency ratio is ${figure(ratio)}, ${acceptable ? "within" : "above"} the limit of 0.1.`,
-    doubted.length > 0 && `It discounted ${doubted.join(", ")}.`,
-  ]
-    .filter(Boolean)
-    .join(" ");
+  const { nodes, judges, summary, ...own } = other.reply;
+  const doubted = (nodes[0].discounted ?? []).map(({ a, b }) => `"${a}" against "${b}"`);
+  const discounted = doubted.length ? ` It discounted ${doubted.join(", ")}.` : "";
+  return {
+    reply: { ...answer.reply, ...own, summary: `By the ${method} method, ${summary}${discounted}` },
+  };
 }

@@ -4,6 +4,7 @@ import { button, byId, el, figures, fill, items } from "../dom.js";
 import { figure, percent } from "../numbers.js";
 import { look } from "../store.js";
 import { named } from "../wording.js";
+import { firstsOf } from "./attention.js";
 
 /** `reply` is that of a group, or nothing. */
 export function showPanel(reply) {
@@ -13,14 +14,35 @@ export function showPanel(reply) {
   fill(byId("panel"), reply && panelFigures(reply, show));
 }
 
-export function panelFigures({ labels, consensus, camps, judges }, nameCell = String) {
-  function favourite(priorities) {
-    const best = Math.max(...priorities);
-    return `${named(
-      labels.filter((_, i) => priorities[i] > best - 1e-9),
-      2,
-    )} (${percent(best)})`;
-  }
+// Goepel's words for a consensus, each with the share at which it starts.
+const CONSENSUS = { "very high": 0.875, high: 0.75, moderate: 0.625, low: 0.5, "very low": 0 };
+
+function consensusLine({ judges, consensus }) {
+  if (judges.length < 2 || consensus === null) return null;
+  const words = Object.keys(CONSENSUS).find((each) => consensus >= CONSENSUS[each]);
+  const figure = el("strong", {}, `Consensus: ${words}, at ${Math.round(100 * consensus)}%.`);
+  return el("p", {}, figure, " It is 100% when all judges have the same priorities.");
+}
+
+const favouriteAmong = (labels) => (priorities) =>
+  `${named(
+    firstsOf(priorities).map((i) => labels[i]),
+    2,
+  )} (${percent(Math.max(...priorities))})`;
+
+/** `reply` is that of a whole decision. */
+export function overallViews(reply) {
+  const row = ({ name, priorities }) => [name, favouriteAmong(reply.labels)(priorities)];
+  const table = figures(
+    "Each judge's overall favourite",
+    ["Judge", "Overall favourite"],
+    reply.judges.map(row),
+  );
+  return reply.judges.length > 1 && [consensusLine(reply), table];
+}
+
+export function panelFigures(reply, nameCell = String) {
+  const [{ camps, judges }, favourite] = [reply, favouriteAmong(reply.labels)];
   const row = (judge) => [
     nameCell(judge.name),
     judge.priorities ? favourite(judge.priorities) : "too few answers",
@@ -30,14 +52,7 @@ export function panelFigures({ labels, consensus, camps, judges }, nameCell = St
     (camp, k) => `Camp ${k + 1} favours ${favourite(camp.priorities)}: ${named(camp.judges, 8)}.`,
   );
   return [
-    judges.length > 1 &&
-      consensus !== null &&
-      el(
-        "p",
-        {},
-        el("strong", {}, `Consensus: ${Math.round(100 * consensus)}%.`),
-        " It is 100% when all judges have the same priorities.",
-      ),
+    consensusLine(reply),
     el("ul", { class: "warnings" }, items(sides)),
     figures("Judges", ["Judge", "Favours", "Consistency ratio"], judges.map(row)),
   ];

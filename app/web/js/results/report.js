@@ -5,9 +5,9 @@ import { answering, isPanel, panelCells, takesW } from "../model/node.js";
 import { percent } from "../numbers.js";
 import { isDecision } from "../shown.js";
 import { state } from "../store.js";
-import { plain } from "../wording.js";
 import { panelFigures } from "./panel.js";
 import { outcome } from "./results.js";
+import { summaryOf } from "./verdict.js";
 
 function section({ node, names, reply }) {
   const { labels, isMeasured, values, w } = node;
@@ -31,7 +31,7 @@ function section({ node, names, reply }) {
         ["W", ...labels],
         w.map((each, i) => [labels[i], ...each]),
       ),
-    isDecision() && !isMeasured && el("p", {}, reply ? plain(reply.summary) : "Not finished."),
+    isDecision() && !isMeasured && el("p", {}, reply ? summaryOf(reply) : "Not finished."),
     isDecision() && isPanel(node) && reply && panelFigures(reply),
   );
 }

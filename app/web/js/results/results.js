@@ -9,13 +9,13 @@ import { isPanel } from "../model/node.js";
 import { criterion, isDecision, shownJudge, shownNode } from "../shown.js";
 import { state } from "../store.js";
 import { clearBars, showBars } from "./bars.js";
-import { showCurl } from "./curl.js";
 import { showDecision } from "./decision.js";
 import { showEdits } from "./edits.js";
 import { heatMaps } from "./heatmaps.js";
 import { outcomeOf } from "./outcome.js";
 import { showPanel } from "./panel.js";
-import { showNoVerdict, showVerdict } from "./verdict.js";
+import { showReading } from "./reading.js";
+import { showNoVerdict, showVerdict, weightsInForce } from "./verdict.js";
 
 const main = byId("main");
 const start = latestOnly();
@@ -24,10 +24,17 @@ let shownAt = "";
 /** Null while the outcome of the current state is awaited. */
 export let outcome = null;
 
+/** Drop any request that is under way. */
+export function rest() {
+  start(async () => {});
+  main.dataset.state = "resting";
+}
+
 /** After a slip in `typing`, the last figures stay, greyed, so that the page does not jump. */
 export function refresh(delay = 0, isTyping = false) {
   outcome = null;
-  showCurl();
+  showReading();
+  for (const note of main.querySelectorAll(".w-in-force")) note.textContent = weightsInForce();
   setText("applied-note", state.applied ?? "");
   byId("applied").hidden = !state.applied;
   byId("tree-card").hidden = !isDecision();

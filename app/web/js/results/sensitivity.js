@@ -6,7 +6,7 @@ import { percent, sum } from "../numbers.js";
 import { bestFirst } from "./bars.js";
 
 const [LEFT, RIGHT, TOP, BOTTOM] = [36, 288, 18, 150];
-const [MOST_LINES, STYLES, STEPS, TIE] = [6, 8, 24, 1e-12];
+const [MOST_LINES, STYLES, STEPS, TIE] = [6, 6, 24, 1e-12];
 
 export function sensitivityCharts(reply, split) {
   const { labels, priorities, sensitivity } = reply;
@@ -73,7 +73,7 @@ function leadsOf(lines) {
 }
 
 const line = (points, k) =>
-  svg("polyline", { class: `line colour-${k % STYLES}`, points: points.join(" ") });
+  svg("polyline", { class: `line shade-${k % STYLES}`, points: points.join(" ") });
 
 function chart({ name, now, lines, first, passes }, labels, drawn, top) {
   const x = (t) => LEFT + t * (RIGHT - LEFT);
