@@ -48,7 +48,8 @@ def test_items_are_added_renamed_and_removed(screen):
     for _ in range(5):
         screen.button("Undo").click()
     assert screen.cells() == EXAMPLE
-    expect(screen.button("Undo")).to_be_disabled()
+    screen.button("Undo").click()
+    expect(screen.button("One quick matrix")).to_be_visible()
 
 
 def test_an_empty_grid_can_be_filled(screen):

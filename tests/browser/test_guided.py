@@ -40,6 +40,7 @@ def test_three_flats_take_under_twenty_actions(visit, server):
     for _ in range(3):
         screen.page.wait_for_selector("main:not([data-state=working])")
         screen.button("They are equal").click()
+    expect(screen.page.locator("#decision-verdict")).to_be_in_viewport()
     local = np.array([[0.5, 0.25, 0.25], [0.2, 0.4, 0.4], [1 / 3] * 3])
     expect(screen.button("See the result")).to_be_visible()
     assert screen.decided() == as_shown(FLATS, np.array([4, 2, 1]) / 7 @ local)

@@ -17,7 +17,7 @@ def locked(tmp_path_factory):
 
 
 def test_the_page_asks_for_a_key_and_keeps_it_to_itself(visit, locked, tmp_path):
-    screen = Screen(page := visit(locked.url, failures=[401]))
+    screen = Screen(page := visit(locked.url, failures=[401])).example()
     expect(screen.problem).to_contain_text("API key needed")
     expect(screen.field("API key")).to_be_focused()
     for wrong in "guess", "ключ":
@@ -34,7 +34,7 @@ def test_the_page_asks_for_a_key_and_keeps_it_to_itself(visit, locked, tmp_path)
 
 
 def test_a_file_dropped_before_the_key_is_read_after_it(visit, locked, tmp_path):
-    screen = Screen(visit(locked.url, failures=[401])).refused()
+    screen = Screen(visit(locked.url, failures=[401]))
     (path := tmp_path / "fruit.tsv").write_text(FRUIT)
     screen.drop(path)
     expect(screen.report).to_contain_text("Enter a key")

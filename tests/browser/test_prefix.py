@@ -22,7 +22,7 @@ def prefixed(tmp_path_factory):
 def test_both_pages_work_under_a_prefix(visit, prefixed, tmp_path, strips):
     with proxy(prefixed.port, PREFIX, strips=strips) as address:
         assert httpx.get(f"{address}/static/js/main.js", trust_env=False).status_code == 200
-        screen = Screen(page := visit(f"{address}/"))
+        screen = Screen(page := visit(f"{address}/")).example()
         expect(page.locator("#bars .share")).to_have_text(list(EXAMPLE_SHARES.values()))
         screen.paste(FRUIT)
         assert screen.loaded(3).shares() == FRUIT_SHARES

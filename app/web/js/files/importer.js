@@ -1,7 +1,7 @@
 // Brings in files, and reports on them. A refused file leaves the work as it was.
 
 import { latestOnly, Problem } from "../api.js";
-import { button, byId, el, fill, items, notice } from "../dom.js";
+import { button, byId, el, fill, items, notice, paragraphs } from "../dom.js";
 import { fresh } from "../model/examples.js";
 import { criterion } from "../shown.js";
 import { change, look, replace, state, subscribe, undo } from "../store.js";
@@ -29,7 +29,14 @@ const formFor = (file, columns, read = (changed) => importFiles([changed])) =>
 export function reread() {
   const { file, columns } = opened;
   const form = formFor({ ...file, isAlone: true }, columns);
-  show(notice("calm", `What the columns of ${nameOf(file.body)} mean`, form));
+  show(
+    notice(
+      "calm",
+      `What the columns of ${nameOf(file.body)} mean`,
+      paragraphs(state.reading?.doubts ?? []),
+      form,
+    ),
+  );
   form.querySelector("select").focus();
 }
 
@@ -42,6 +49,7 @@ function dismiss() {
 }
 
 subscribe(({ isEdit }) => isEdit && dismiss());
+addEventListener("hashchange", dismiss);
 
 export const resumeImport = () => waitingForKey && importFiles(waitingForKey);
 

@@ -24,10 +24,7 @@ export function showDecision(decision, parts) {
   fill(byId("split-bars"), reply && [bars(reply, split), warnings(reply)]);
   fill(byId("overall-views"), reply && overallViews(reply));
   byId("leader").hidden = !reply;
-  setText(
-    "leader",
-    reply ? `${leadOf(reply)}, with ${percent(Math.max(...reply.priorities))}` : "",
-  );
+  setText("leader", reply ? `${leadOf(reply)}: ${percent(Math.max(...reply.priorities))}` : "");
   fill(
     byId("split-table"),
     reply && figures("Shares by criterion", ...splitTable(reply, split, percent, chance)),

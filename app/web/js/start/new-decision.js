@@ -90,6 +90,7 @@ function start(event) {
   toWork();
   replace({ name, root: { ...nodeOf(criteria), children: criteria.map(leaf) }, asking: true });
   byId("comparisons-title").focus();
+  if (!matchMedia("(min-width: 75rem)").matches) byId("input-card").scrollIntoView();
   for (const part of [kinds, values]) part.clear();
   byId("new").reset();
   complain("");
