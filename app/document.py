@@ -79,6 +79,8 @@ class Pairs:
     """Instead of `confidence`: the standard deviation of each comparison's error."""
     problems: tuple[list[str], Indices] | None = None
     """In a batch: the names of the problems, and which of them each comparison belongs to."""
+    faults: dict[int, RefusalError] = field(default_factory=dict)
+    """In a batch: why some comparisons could not be read. Each fails only its own problem."""
 
     def first_mention(self, item: int) -> Place:
         line = int(((self.first == item) | (self.second == item)).argmax())

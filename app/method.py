@@ -10,19 +10,21 @@ import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from inspect import cleandoc
+from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from app.calling import answer, is_path
-from app.cells import POINT_ASSUMED, Kind, read_cell
+from app.cells import DIAGONAL_MARKS, POINT_ASSUMED, Kind, read_cell
 from app.document import TextColumn
 from app.errors import too_large
+from app.formats.tables.language.headings import role_of
 from app.operations import OPERATIONS
 from app.results import Approximation, Basis, Factorization, Norms, Priorities, Reply
 from app.schemas.python import limits
-from app.schemas.records import FIELDS, REQUIRED
+from app.schemas.records import names_comparisons
 from app.service.task import Task
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -259,27 +261,37 @@ def _of_one(
 def _as_field(data: Any, field: str) -> dict[str, Any]:
     """Return a list of pairs as the field `comparisons`, and anything else as `field`.
 
-    A pair is a dict, or a row such as ("Tea", "Coffee", 3). No matrix starts with two words.
+    A pair is a dict, or a row such as ("Tea", "Coffee", 3). A matrix never holds a word.
     """
-    first = data[0] if isinstance(data, list | tuple) and data else None
-    if isinstance(first, Mapping):
-        return {"comparisons": data}
-    if isinstance(first, list | tuple) and len(first) in {3, 4} and all(map(_is_word, first[:2])):
-        rows = (dict(zip(FIELDS, row, strict=False)) if len(row) < 5 else row for row in data)
-        return {"comparisons": list(rows)}
-    return {field: data}
+    if _is_frame(data):
+        return {
+            "comparisons"
+            if names_comparisons(data.columns) and not _is_labelled(data)
+            else field: data
+        }
+    rows = data[:_SAMPLE_ROWS] if isinstance(data, list | tuple) else []
+    triples = (row for row in rows if isinstance(row, list | tuple) and len(row) == 3)
+    names = (row[:2] for row in triples if all(isinstance(cell, str) for cell in row[:2]))
+    has_names = any(map(_is_word, chain.from_iterable(names)))
+    return {"comparisons" if has_names or (rows and isinstance(rows[0], Mapping)) else field: data}
 
 
 def _is_frame(data: Any) -> bool:
     return hasattr(data, "columns") and (hasattr(data, "to_csv") or hasattr(data, "write_csv"))
 
 
+def _is_labelled(frame: Any) -> bool:
+    return set(getattr(frame, "index", ())) == set(frame.columns)
+
+
 def _is_long_table(frame: Any) -> bool:
-    """Tell a frame of pairs from a matrix: it has a, b and value, or a whole column of words."""
+    """Tell a frame of pairs from a matrix, by its headings or by a whole column of words."""
+    roles = {role_of(str(heading)) for heading in frame.columns}
     columns = np.asarray(frame.head(_SAMPLE_ROWS).to_numpy(), object).T
     has_words = any(all(map(_is_word, column)) for column in columns if len(column))
-    return has_words or set(REQUIRED) <= set(frame.columns)
+    return (has_words or roles >= {"a", "b", "value"}) and not _is_labelled(frame)
 
 
 def _is_word(cell: object) -> bool:
-    return isinstance(cell, str) and read_cell(cell, POINT_ASSUMED)[0] is Kind.TEXT
+    is_text = isinstance(cell, str) and cell.strip() not in DIAGONAL_MARKS
+    return is_text and read_cell(str(cell), POINT_ASSUMED)[0] is Kind.TEXT

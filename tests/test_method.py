@@ -145,3 +145,20 @@ def test_a_fault_deep_in_a_tree_has_its_whole_place():
 def test_an_unknown_keyword_is_named_with_the_near_one():
     with pytest.raises(TypeError, match='Did you mean "reverse"'):
         app.priorities(PAIRS, revers=True)
+
+
+def test_frames_in_a_stack_keep_their_labels():
+    frame = pd.DataFrame([[1, 3], [1 / 3, 1]], ["p", "q"], ["p", "q"])
+    found = app.batch([frame, frame.iloc[::-1, ::-1]])
+    assert (found.items["label"], found.problems["code"]) == (["p", "q"], [None, "label_mismatch"])
+
+
+def test_pairs_are_told_from_a_matrix_at_any_depth():
+    pairs, shares = [("X", "Y", 2), ("Y", "Z", 3)], [0.6, 0.3, 0.1]
+    ref.close(app.priorities(pairs).priorities, shares)
+    ref.close(app.hierarchy({"comparisons": pairs}).priorities, shares)
+    ref.close(
+        app.group([pairs, pd.DataFrame(pairs, columns=["a", "b", "value"])]).priorities, shares
+    )
+    ids = pd.DataFrame({"from": [1, 2, 1], "to": [2, 3, 3], "ratio": [2, 3, 6]})
+    ref.close(app.priorities(ids).priorities, shares)

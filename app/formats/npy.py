@@ -74,7 +74,7 @@ def read_header(data: memoryview, size: int | None = None, *, is_plain: bool = F
             f"file has {size:,}. Send the whole file, with one array in it.",
         )
     if not (sizes or is_plain) or 0 in sizes:
-        raise RefusalError("not_square", f"The array has the shape {sizes}. Send n×n numbers.")
+        raise RefusalError("not_square", f"The array has the shape {sizes}. Send one with entries.")
     return header
 
 

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from app.core.arrays import Floats
 from app.core.errors import NotPositiveDefiniteError
-from app.core.judgements import DenseJudgements, Judgements, Rows, SparseJudgements, pair_count
+from app.core.judgements import DenseJudgements, Judgements, Rows, pair_count
 from app.core.paper.weights import Weights, require_positive_definite, symmetrized
 from app.document import Numbers, Pairs
 from app.errors import Place, RefusalError, refuse
@@ -43,10 +43,8 @@ class Problem:
 
     @property
     def is_plain_list(self) -> bool:
-        """Whether it is a list with no W or covariance, as /v1/batch takes one."""
-        return isinstance(self.judgements, SparseJudgements) and not (
-            self.weights or self.covariance
-        )
+        """Whether it is a list with no `labels`, W or covariance, as /v1/batch takes one."""
+        return not (self.items.ordered or self.weights or self.covariance)
 
 
 @dataclass(slots=True)

@@ -12,7 +12,7 @@ from app.document import Numbers, Pairs
 from app.errors import RefusalError, refuse
 from app.schemas import frames
 from app.schemas.arrays import Path, Word, numbers_of, place_at
-from app.schemas.records import PairsBuilder, comparison_of
+from app.schemas.records import REQUIRED, PairsBuilder
 from app.schemas.stacks import stack_of
 from app.settings import Settings
 
@@ -45,13 +45,15 @@ def to_numbers(value: Any, path: Path, is_square: bool) -> Numbers:
             return Numbers(values, partial(place_at, path))
         value = array.tolist()
     if not isinstance(value, list | tuple):
-        raise _no_array(path)
+        raise _no_array(path, " For a file, pass a pathlib.Path." * isinstance(value, str))
     if path[-1] == "matrices":
         return stack_of(map(_rows, value), path, POINT_ASSUMED, limits())
     return numbers_of(map(_row_or_entry, value), path, POINT_ASSUMED, limits(), is_square)
 
 
 def _rows(matrix: Any) -> Any:
+    if hasattr(matrix, "to_numpy"):  # a frame, whose labels count
+        return to_numbers(matrix, ("matrices", 0), True)
     rows = to_list(matrix)
     return list(map(_row_or_entry, rows)) if isinstance(rows, list) else rows
 
@@ -76,15 +78,17 @@ def to_pairs(value: Any, path: Path) -> Pairs:
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         raise _no_array(path)
     builder = PairsBuilder(locate, POINT_ASSUMED, limits())
-    for at, fields in enumerate(value):
+    for fields in value:
+        if isinstance(fields, tuple | list) and len(fields) == len(REQUIRED):
+            fields = dict(zip(REQUIRED, fields, strict=True))
         if isinstance(fields, Mapping):
             fields = {key: _entry(entry) for key, entry in fields.items()}
-        builder.append(comparison_of(fields, locate, at))
+        builder.add_fields(fields)
     return builder.pairs()
 
 
-def _no_array(path: Path) -> RefusalError:
-    return refuse("invalid_request", place_at(path), f"{place_at(path)} must be an array.")
+def _no_array(path: Path, cure: str = "") -> RefusalError:
+    return refuse("invalid_request", place_at(path), f"{place_at(path)} must be an array.{cure}")
 
 
 def as_lists(numbers: Numbers) -> Any:

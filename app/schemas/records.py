@@ -10,7 +10,7 @@ from app.cells import Notation
 from app.core.arrays import Indices
 from app.core.interrupt import checkpoint
 from app.document import Index, Numbers, Pairs
-from app.errors import Place, nearest, quote, refuse
+from app.errors import Place, RefusalError, nearest, quote, refuse
 from app.schemas.arrays import Entries, Path
 from app.schemas.items import as_label
 from app.schemas.limits import require_list_size
@@ -58,7 +58,8 @@ def comparison_of(fields: object, locate: Locate, at: int) -> Comparison:
     for end, label in ends.items():
         if not isinstance(label, str):
             place = locate((at, end))
-            detail = f"{place} is not a string or a whole number. Write it like {_EXAMPLE}."
+            cure = "Name the problem there." if end == "problem" else f"Write it like {_EXAMPLE}."
+            detail = f"{place} is not a string or a whole number. {cure}"
             raise refuse("invalid_request", place, detail)
     return Comparison(**{**fields, **ends})
 
@@ -94,11 +95,24 @@ class PairsBuilder:
         self._locate, self._notation, self._limits = locate, notation, limits
         self._ends = Texts()
         self._problems: Texts | None = None
+        self._faults: dict[int, RefusalError] = {}
         self._columns = {"value": Entries(notation)}
         self._pending: list[Comparison] = []
 
     def __len__(self) -> int:
         return len(self._columns["value"]) + len(self._pending)
+
+    def add_fields(self, fields: object) -> None:
+        """Check and add one comparison. In a batch, its fault is kept for its problem."""
+        try:
+            comparison = comparison_of(fields, self._locate, len(self))
+        except RefusalError as refusal:
+            problem = as_label(fields.get("problem")) if isinstance(fields, Mapping) else None
+            if not isinstance(problem, str):
+                raise
+            self._faults[len(self)] = refusal.with_traceback(None)
+            comparison = Comparison("", "", None, problem=problem)
+        self.append(comparison)
 
     def append(self, comparison: Comparison) -> None:
         self.extend((comparison,))
@@ -152,6 +166,7 @@ class PairsBuilder:
             lambda at, side: locate((at, "ab"[side])),
             columns.get("sigma"),
             self._problems.numbered() if self._problems else None,
+            self._faults,
         )
 
     def _numbers(self, name: str, size: int) -> Numbers:

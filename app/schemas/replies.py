@@ -189,8 +189,8 @@ class Accuracy(TypedDict):
         Annotated[
             float,
             _about(
-                "By what share a pair that is not listed may be worse than the last one listed, "
-                "at four standard errors; 0 if none can be."
+                "How far the list may have missed. 0.1 means that a pair which is not listed may "
+                "fit up to 10% worse than the last one that is."
             ),
         ]
     ]

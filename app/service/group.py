@@ -45,6 +45,7 @@ def group(survey: Survey, options: GroupOptions, service: Service) -> Task[Group
         size = peak(own) or 1.0
         distances = np.sqrt(np.square((own - scores) / size).mean(axis=1)) * size
         require_finite(distances)
+        doubt = found.doubt(options)  # before the reply's `matrix` overwrites the logarithms
         reply: GroupReply = {
             "summary": "",
             "lead": "unknown",
@@ -61,7 +62,7 @@ def group(survey: Survey, options: GroupOptions, service: Service) -> Task[Group
         }
         if found.estimate.discounted is not None:
             reply["discounted"] = found.estimate.discounted
-        lead = lead_of(reply["ranks"], reply["chance_best"], found.doubt(options), report)
+        lead = lead_of(reply["ranks"], reply["chance_best"], doubt, report)
         rest = _of_agreement(reply, found, options), _of_judges(reply, found, options)
         shown = reply["scores"] if options.scale == "additive" else None
         reply["lead"], reply["summary"] = (

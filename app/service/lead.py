@@ -26,7 +26,7 @@ class Lead:
 
     @property
     def is_within_noise(self) -> bool:
-        return self.kind == "tied" or (self.kind == "open" and not self.doubt)
+        return self.kind == "open" and not self.doubt
 
 
 def lead_of(ranks: Indices, chances: Floats | None, doubt: str, report: Report) -> Lead:

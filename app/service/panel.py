@@ -89,7 +89,7 @@ class Verdict:
         if self.goes_in_a_circle(options):
             return "the judgements go round in a circle"
         if self.is_split:
-            return "the panel is split"
+            return "the judges disagree on what comes first"
         if spread and spread.freedom < 1.5 and not (noise and noise.typical):
             return "there are too few judges to say how surely"
         return ""

@@ -68,7 +68,7 @@ def summary(reply: DiagnosisReply, options: DiagnosisOptions, found: Findings | 
     return wording.summary_of(reply, lead, scores, found.report, rest)
 
 
-_UNCHECKED = "No comparison is checked by another, so nothing shows how far to trust this."
+_UNCHECKED = "No comparison is checked by another."
 _NOISE = "the items differ by no more than noise would make them"
 
 
@@ -139,7 +139,7 @@ def _next_step(reply: DiagnosisReply, options: DiagnosisOptions, found: Findings
         is_off = found.sigmas_too_small
     is_loop = len(reply["labels"]) == 3 and found.is_even
     loop = "With three items, any of the three judgements may be the one that is off"
-    if edits and is_off and not (additive or found.is_capped):
+    if edits and is_off and not (additive or found.is_stated or found.is_capped):
         change = f"changing it to {_brief(edits[0]['suggested'], options)}"
         effect = "is enough" if len(edits) == 1 else f"is the first of {len(edits)} edits"
         advice = f"{_look_at(edits[0], options)}, and {change} {effect}{found.repair_effects}"

@@ -29,7 +29,8 @@ def add_verdict(
     )
     lead = lead_of(reply["ranks"], reply["chance_best"], next(doubts, ""), report)
     rest = [_of_nodes(reply, results, options)]
-    if reply["consensus"] is not None and options.scale != "additive":
+    is_split = any(each.is_split for each in results)
+    if reply["consensus"] is not None and options.scale != "additive" and not is_split:
         words = wording.of_consensus(reply["consensus"])
         rest.append(f"The consensus of the judges on the whole decision is {words}.")
     if len(results) > 1 and lead.kind != "tied":

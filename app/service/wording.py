@@ -40,6 +40,7 @@ def _of_lead(reply: Ranking, lead: Lead, scores: Floats | None) -> list[str]:
     if scores is None:
         shares = 100 * reply["priorities"]
         one, other = (f"{text}%" for text in apart(shares[first], shares[second]))
+        one = "over 99.9%" if one == "100%" and shares[second] else one
     else:
         shown = np.where(np.abs(scores) <= TIE * peak(scores), 0.0, scores)  # 0 but for rounding
         one, other = (f"a score of {text}" for text in apart(shown[first], shown[second], 4))

@@ -17,7 +17,7 @@ from app.report import WarningCode
 from tests.deploy.tools import succeed
 from tests.server import ROOT, running
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXAMPLE = re.compile(r"```sh\n([^`]*)```\n\n```(json|csv)\n([^`]*)```")
 
 
@@ -66,17 +66,38 @@ def test_every_code_is_listed():
 
 def test_links_lead_somewhere():
     for page in PAGES:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+        for target in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_links_lead_to_headings_that_exist():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\(([^)#]*)#([^)]+)", page.read_text()):
+            text = (page.parent / target if target else page).read_text()
+            headings = re.findall(r"^#+ (.*)", text.lower(), re.M)
+            anchors = [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+            assert anchor in anchors, (page.name, target, anchor)
+
+
+def test_the_files_that_are_shown_are_the_examples():
+    shown = re.compile(
+        r"\]\(\.\./\.\./(examples/\w+\.csv)\)[^`]*(?:`[^`]+`[^`]*)*?```text\n([^`…]*)"
+    )
+    found = [match for page in PAGES for match in shown.findall(page.read_text())]
+    assert len(found) == 5
+    for name, start in found:
+        assert (ROOT / name).read_text().startswith(start), name
 
 
 @pytest.mark.parametrize(
     ("language", "command"),
     [("python", [sys.executable, "-c"]), ("js", ["node", "--input-type=module", "-e"])],
 )
-def test_the_readme_callers_print_what_their_comments_say(server, language, command):
-    (code,) = re.findall(rf"```{language}\n(.*?)```", PAGES[0].read_text(), re.S)
-    printed = succeed(
-        *command, code.replace("localhost:8000", f"127.0.0.1:{server.port}"), no_proxy="*"
-    )
-    assert printed.strip() == re.split(" # | // ", code)[-1].strip()
+def test_the_programs_print_what_their_comments_say(server, language, command):
+    programs = re.findall(rf"```{language}\n(.*?)```", "".join(p.read_text() for p in PAGES), re.S)
+    assert programs
+    for code in programs:
+        printed = succeed(
+            *command, code.replace("localhost:8000", f"127.0.0.1:{server.port}"), no_proxy="*"
+        )
+        assert printed.strip() == re.split(" # | // ", code)[-1].strip()

@@ -288,3 +288,24 @@ def test_a_fault_of_the_whole_request_is_refused(api, code, body, options):
 def test_the_number_of_problems_is_limited(fresh, body):
     detail = fresh(max_problems=2).refused("too_large", "batch", body)["detail"]
     assert "ORTHOPC_MAX_PROBLEMS" in detail
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "problem,a,b,value\nN,x,y,2\nS,x,y,3\nN,y,z,4\nS,,z,2\n",
+        *(
+            {
+                "comparisons": [
+                    {"problem": "N", "a": "x", "b": "y", "value": 2},
+                    {"problem": "S", **line},
+                ]
+            }
+            for line in ({"a": None, "b": "y", "value": 2}, {"a": "x", "b": "y"})
+        ),
+    ],
+)
+def test_a_line_that_cannot_be_read_fails_only_its_problem(api, body):
+    problems = api.ok("batch", body)["problems"]
+    assert [bool(code) for code in problems["code"]] == [False, True]
+    assert problems["detail"][1].startswith(("B5 is empty", "/comparisons/1/"))

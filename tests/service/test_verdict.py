@@ -235,3 +235,8 @@ def test_no_summary_disagrees_with_the_reply(api, seed):
 @pytest.mark.parametrize("name", calibration.WEIGHTS)
 def test_intervals_under_w_cover_the_true_scores(api, name):
     assert 0.93 <= calibration.coverage_under(api, calibration.WEIGHTS[name], 300) <= 0.98
+
+
+@pytest.mark.parametrize("route", ["group", "hierarchy"])
+def test_an_inconsistent_panel_without_a_circle_keeps_its_clear_lead(api, route):
+    assert api.ok(route, {"judges": [{"matrix": CAPPED}] * 4})["lead"] == "clear"

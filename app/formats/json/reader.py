@@ -179,7 +179,7 @@ class _Reader:
             elif isinstance(element, Fields) and element.repeated is not None:
                 raise _bad_key(element.repeated, (*path, len(builder)))
             else:
-                builder.append(comparison_of(element, locate, len(builder)))
+                builder.add_fields(element)
         return builder.pairs()
 
 

@@ -96,7 +96,14 @@ class TableReader:
         return {"comparisons": judges.pairs}
 
     def problems(self, options: MatrixOptions) -> Document:
-        document = self.judgements(options)
+        try:
+            document = self.judgements(options)
+        except RefusalError as refusal:
+            if refusal.code in {"not_square", "ambiguous_table"}:
+                refusal.detail += (
+                    " For /v1/batch, name the column of the problems with role=HEADING:problem."
+                )
+            raise
         if "matrix" in document:
             place = document["matrix"].locate(())
             detail = (

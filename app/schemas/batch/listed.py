@@ -13,6 +13,7 @@ from app.core.batches.block import Block, Weighting, peak_of_each
 from app.core.judgements import components
 from app.core.solvers.laplacian import DIRECT_ITEMS
 from app.document import Numbers, Pairs, TextColumn
+from app.errors import RefusalError
 from app.report import Report
 from app.schemas.batch.problems import BLOCK_ENTRIES, Problems, are_tame
 from app.schemas.fields import Context
@@ -93,6 +94,10 @@ class ListProblems(Problems):
         rows = slice(self._line_starts[at], self._line_starts[at] + self._line_counts[at])
         lines, (first, second) = self._sorted.lines[rows], (self._sorted.ends[rows] - start).T
 
+        if pairs.faults and (faulty := pairs.faults.keys() & lines.tolist()):
+            fault = pairs.faults[min(faulty)]
+            raise RefusalError(fault.code, fault.detail, fault.faults)
+
         def stated(column: Numbers | None) -> Numbers | None:
             own = column and column.on_lines(lines)
             return own if own and not np.isnan(own.values).all() else None
@@ -109,7 +114,7 @@ class ListProblems(Problems):
         return Judged.model_construct(comparisons=own).read(None, self._options, context)
 
     def blocks(self) -> Iterator[tuple[Indices, Block]]:
-        fit = np.flatnonzero((self.sizes <= DIRECT_ITEMS) & self._have_sound_labels())
+        fit = np.flatnonzero((self.sizes <= DIRECT_ITEMS) & self._are_readable())
         fit = fit[np.argsort(self.sizes[fit], kind="stable")]
         for same_size in np.split(fit, np.flatnonzero(np.diff(self.sizes[fit])) + 1):
             n = int(self.sizes[same_size].max(initial=0))
@@ -122,7 +127,8 @@ class ListProblems(Problems):
                 if problems.size:
                     yield problems, block
 
-    def _have_sound_labels(self) -> Mask:
+    def _are_readable(self) -> Mask:
+        """Mark the problems whose lines were all read, and whose labels are sound."""
         labels, problem, item = self._pairs.labels, self._sorted.problem, self._sorted.item
         count = len(self.names)
         folded, fold_of = by_dict(loosely(labels))
@@ -131,7 +137,9 @@ class ListProblems(Problems):
             has_fewer = np.bincount(problem[distinct], minlength=count) < self.sizes
             self.warn("similar_labels", np.flatnonzero(has_fewer))
         is_long = np.fromiter(map(len, labels), np.intp) > LONGEST_LABEL
-        return ~_some(problem, is_long[item], count)
+        is_unread = np.isin(self._sorted.lines, list(self._pairs.faults))
+        has_unread = _some(problem, self._sorted.ends[is_unread, 0], count)
+        return ~(_some(problem, is_long[item], count) | has_unread)
 
     def _block(self, problems: Indices, n: int) -> tuple[Block, Mask]:
         """Apply the rules of `read_comparisons` to problems of n items, and mark the sound ones."""
@@ -206,7 +214,7 @@ class ListProblems(Problems):
         return confidence, has_confidence | has_sigmas, has_sigmas, is_sound
 
 
-def _some(owner: Indices, marks: Mask, count: int) -> Mask:
+def _some(owner: Indices, marks: Mask | Indices, count: int) -> Mask:
     """Mark those of `count` problems that own a marked line or member."""
     marked = np.zeros(count, bool)
     marked[owner[marks]] = True

@@ -123,7 +123,8 @@ class LineReader:
         )
         kind = read_cell(value, sheet.notation)[0]
         is_comment = first.startswith("#") and kind < Kind.MARK
-        if first and second and not is_comment:
+        has_problem = "problem" in columns.roles and trim(row[columns.roles["problem"]])
+        if ((first and second) or (has_problem and kind >= Kind.NUMBER)) and not is_comment:
             if read_cell(row[columns.width], sheet.notation)[0] >= Kind.NUMBER:
                 place = sheet.place(number, columns.width)
                 raise refuse(

@@ -51,6 +51,8 @@ class _Lines:
 
     def document(self) -> Document:
         pairs = replace(self.pairs, problems=self.names.get("problem"))
+        if pairs.problems and "" in pairs.labels:
+            pairs.faults = _blank_items(pairs)
         if "judge" not in self.names:
             return {"comparisons": pairs}
         names, judge_of = self.names["judge"]
@@ -58,6 +60,15 @@ class _Lines:
         importance = importance_of(self.importance, judge_of, judges)
         table = JudgeTable(judges, importance, pairs=pairs, pair_judges=judge_of)
         return {"judges": replace(table, may_count_boxes=self.may_count_boxes)}
+
+
+def _blank_items(pairs: Pairs) -> dict[int, RefusalError]:
+    faults = {}
+    for line, side in np.argwhere(np.c_[pairs.first, pairs.second] == pairs.labels.index("")):
+        place = pairs.locate_item(line, side)
+        detail = f"{place} is empty. Name both items on every line."
+        faults[int(line)] = refuse("invalid_entry", place, detail)
+    return faults
 
 
 def importance_of(cells: Numbers | None, judge_of: Indices, names: list[str | None]) -> Floats:
