@@ -82,4 +82,4 @@ def visit(browser):
 @pytest.fixture
 def screen(visit, server):
     """The page at /, once it shows its example."""
-    return Screen(visit(server.url, failures=[422])).answered()
+    return Screen(visit(server.url, failures=[422])).example().answered()

@@ -29,7 +29,7 @@ def test_three_flats_take_under_twenty_actions(visit, server):
     screen = Screen(visit(server.url, failures=[422]))
     screen.page.evaluate(COUNT_ACTIONS)
     begin_flats(screen).paste(
-        "\tSize\tRent\nThe Quay\t80\t£1200\nMill Lane\t40\t600\nPark Road\t80\t1,200\n"
+        "Flat\tSize (m²)\tRent\nThe Quay\t80\t£1200\nMill Lane\t40\t600\nPark Road\t80\t1,200\n"
     )
     expect(screen.field("Rent of Park Road")).to_have_value("1200")
     screen.button("Go to the questions").click()

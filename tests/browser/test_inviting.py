@@ -68,7 +68,7 @@ def test_a_panel_of_three_answers_by_link(screen, visit, tmp_path):
         ["Bo", "Tea (75.0%)"],
         ["Cy", "Coffee (75.0%)"],
     ]
-    expect(screen.page.locator("#overall-views")).to_contain_text("Consensus: moderate")
+    expect(screen.page.locator("#overall-views")).to_contain_text("whole decision: moderate")
     assert "Cy,0.25" in screen.download("Results as CSV", tmp_path / "results.csv").read_text()
     assert screen.decisions() == ["Drinks", "Laptop"]
 
@@ -102,7 +102,30 @@ def test_a_reply_finds_its_decision_in_another_tab_or_a_saved_file(screen, visit
     expect(elsewhere.page.locator("#keeping")).to_contain_text("not in this browser")
     elsewhere.drop(saved)
     elsewhere.refused().page.goto(address)
+    elsewhere.button("Add them to “Drinks”").click()
     assert elsewhere.decided()["Tea"] == "75.0%"
+
+
+def test_replies_outlive_undo_and_renaming_and_are_settled_one_by_one(screen, visit):
+    link = organise(screen)
+    first = [reply(visit, link, name, "Tea") for name in ("Ann", "Bo")]
+    second = [reply(visit, link, name, "Coffee") for name in ("Ann", "Bo")]
+    screen.button("Undo").click()
+    screen.button("Grid").click()
+    screen.type({"Decision": "Breakfast", "Name of criterion 1": "Flavour"}).paste(" ".join(first))
+    assert screen.decided()["Tea"] == "75.0%"
+    screen.paste(" ".join(second))
+    screen.button("Replace the earlier answers of Ann").click()
+    screen.button("Add as another Bo").click()
+    screen.paste(second[1])
+    expect(screen.page.locator("#keeping")).to_contain_text("Bo 2 are in the decision already")
+    screen.decided()
+    favourites = screen.table("Each judge's overall favourite")
+    assert {name: text[:3] for name, text in favourites} == {
+        "Ann": "Cof",
+        "Bo": "Tea",
+        "Bo 2": "Cof",
+    }
 
 
 def test_a_guest_is_asked_about_a_circle_and_can_come_back(screen, visit):

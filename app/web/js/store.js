@@ -4,7 +4,6 @@
 // root, name, file   its tree of nodes, what is being decided, and any file that it came from
 // spare, reading     that file's tables that have no place in the tree, and how it was read
 // method, synthesis  the options of the routes
-// invitations        by its key, the questions of each link that was sent out
 // isUntouched        whether it is still an example or a blank, and so is not stored yet
 // isFirst            whether nothing has been opened yet
 // path, judge        the node and the judge being shown; no judge means the whole panel

@@ -3,10 +3,13 @@
 import { byId, on, setText } from "./dom.js";
 import { difference } from "./model/difference.js";
 import { canRedo, canUndo, redo, state, subscribe, undo } from "./store.js";
+import { view } from "./views.js";
 
 export function showUndoing() {
   byId("undo").ariaDisabled = !canUndo();
   byId("redo").ariaDisabled = !canRedo();
+  // Undo can lead back to the first screen, from where Redo must return.
+  byId("redo").hidden = view() === "start" && !(state.isFirst && canRedo());
 }
 
 function back() {
@@ -27,7 +30,8 @@ addEventListener("keydown", (event) => {
   const key = (event.ctrlKey || event.metaKey) && !event.altKey && event.key.toLowerCase();
   // Text that is not part of the work yet keeps the browser's own undo.
   const isDraft = event.target.closest?.("textarea, form, #key");
-  if ((key !== "z" && key !== "y") || isDraft || byId("undo").offsetParent === null) return;
+  const control = byId(key === "y" || event.shiftKey ? "redo" : "undo");
+  if ((key !== "z" && key !== "y") || isDraft || control.offsetParent === null) return;
   event.preventDefault();
-  (key === "y" || event.shiftKey ? forward : back)();
+  control.click();
 });

@@ -43,7 +43,9 @@ export const plain = (text) => sentencesOf(text).filter(isPlain).join(" ");
 
 export const warningsOf = ({ warnings }, ...unwanted) =>
   warnings
-    .filter(({ code }) => code !== "single_judge" && !unwanted.includes(code))
+    .filter(
+      ({ code }) => !["single_judge", "additive_ratio"].includes(code) && !unwanted.includes(code),
+    )
     .map(({ detail }) => plain(detail))
     .filter(Boolean);
 

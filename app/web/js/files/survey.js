@@ -1,7 +1,7 @@
 // A blank survey of the work's pairs, and the filled copies that come back.
 
 import { on } from "../dom.js";
-import { isBlank, missingPairs, pairsOf } from "../model/cells.js";
+import { isBlank, missingPairs, pairsOf, square } from "../model/cells.js";
 import { judgeOf, MOST_JUDGES, unused, withItems } from "../model/node.js";
 import { judgesOf, nodeAt, walk, withNode } from "../model/tree.js";
 import { state } from "../store.js";
@@ -85,7 +85,11 @@ export function withAnswers(root, tables, fileName, replaces) {
     const added = withItems(table.node, node.labels, from).judges.map((judge) => {
       const name = nameOf(table.isPanel ? judge.name : fileName);
       const { importance } = judges.find((each) => each.name === name) ?? judge;
-      return { ...judge, source: null, name, importance };
+      // A correction leaves alone the pairs that it does not speak of.
+      const earlier = node.judges.find((each) => each.name === name)?.cells;
+      const keeps = (i, j) => earlier && (from[i] < 0 || from[j] < 0);
+      const cells = square(from.length, (i, j) => (keeps(i, j) ? earlier : judge.cells)[i][j]);
+      return { ...judge, cells, source: null, name, importance };
     });
     // The blank grid that every node starts with is nobody's.
     const isNobody = ({ name, cells }) => name === judgeOf(null).name && isBlank(cells);
@@ -101,7 +105,7 @@ export function withAnswers(root, tables, fileName, replaces) {
   const notes = [`${named([...names.values()])} answered ${asked - blank} of ${asked} pairs.`];
   if (lost.length)
     notes.push(
-      `Answers on ${named([...new Set(lost)])} were left out: the work has no such name now.`,
+      `Answers on ${named([...new Set(lost)])} were left out: the work no longer has those comparisons.`,
     );
   return { root, notes, isRepeat: [...names].some(([own, name]) => own !== name) };
 }

@@ -85,8 +85,9 @@ function readingOf({ reading, warnings, summary = "" }) {
     .filter(({ code }) => !PLACING.includes(code))
     .map(({ detail }) => sentencesOf(detail)[0]);
   const inWords = (text) =>
-    text.replace(/(?<=" as |column [A-Z]+ as )`?(\w+)`?/g, (all, role) =>
-      Object.hasOwn(ROLES, role) ? ROLES[role].split(",")[0] : all,
+    text.replace(
+      /(?<=" as |column [A-Z]+ as )`?(\w+)\b`?(?! (?:matrix|list|survey|table)\b)/g,
+      (all, role) => (Object.hasOwn(ROLES, role) ? ROLES[role].split(",")[0] : all),
     );
   const doubts = findings.filter((text) => summary.includes(text));
   return { description: inWords(reading?.description ?? ""), doubts: doubts.map(inWords) };

@@ -32,7 +32,7 @@ export function showEditor() {
   const [node, judge] = [shownNode(), shownJudge()];
   const mode = showsValues() ? "measured" : state.asking ? "asking" : "grid";
   const isFull = node.labels.length >= MOST_ITEMS;
-  const isWide = !state.request && !showsValues() && node.labels.length > MOST_BESIDE_RESULTS;
+  const isWide = !state.request && mode === "grid" && node.labels.length > MOST_BESIDE_RESULTS;
   byId("work").classList.toggle("wide", isWide);
   byId("work").classList.toggle("deciding", isDecision());
   fill(byId("not-counted"), isPeeking() && notCounted(node));

@@ -19,6 +19,11 @@ export function showTree(parts) {
   const isLong = walk(state.root).length > MOST_UNFOLDED;
   const found = { parts, isLong, bare: gapsOf(state.root).bare };
   fill(byId("tree"), isDecision() && branch(state.root, [], "The criteria", null, found));
+  // The box scrolls to the chosen line, and the page stays where it is.
+  const [box, line] = [byId("tree"), byId("tree").querySelector("[aria-current=true]")];
+  if (!line) return;
+  const [outer, inner] = [box, line].map((each) => each.getBoundingClientRect());
+  box.scrollTop += Math.max(0, inner.bottom - outer.bottom) + Math.min(0, inner.top - outer.top);
 }
 
 function branch(node, path, name, share, found) {

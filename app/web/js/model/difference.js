@@ -12,7 +12,6 @@ export function difference(before, after) {
   if (before.name !== after.name) return "the change of title";
   if (before.method !== after.method || before.synthesis !== after.synthesis)
     return "the change of method";
-  if (differ(before.invitations, after.invitations)) return "the invitation";
   const people = ofNames(judgesNames(before.root), judgesNames(after.root), "the judge ");
   const [earlier, later] = [walk(before.root), walk(after.root)];
   const inNodes = later.map(({ node }, at) => earlier[at] && ofNode(earlier[at].node, node));

@@ -3,7 +3,7 @@
 import { square } from "./cells.js";
 import { fromBody } from "./from-body.js";
 import { hasChildren, nodeOf, numbered } from "./node.js";
-import { asCriteria } from "./tree.js";
+import { alternativesOf, asCriteria } from "./tree.js";
 
 export const newId = () => crypto.getRandomValues(new BigUint64Array(1))[0].toString(36);
 
@@ -23,7 +23,7 @@ export const fresh = (work) => ({
 });
 
 export const titleOf = ({ name, file, root }) =>
-  (name !== NO_NAME && name.trim()) || file || root.labels.join(", ");
+  (name !== NO_NAME && name.trim()) || file || alternativesOf(root).join(", ");
 
 /** A matrix from its upper triangle, row by row. */
 const above = (...rows) => square(rows.length + 1, (i, j) => rows[i]?.[j - i - 1] ?? null);

@@ -23,9 +23,9 @@ export const questionsOf = (root) =>
     }));
 
 /** The 64-bit FNV-1a hash. It guards against mix-ups, and not against forgery. */
-export function keyOf(name, questions) {
+export function keyOf(questions) {
   let hash = 0xcbf29ce484222325n;
-  for (const byte of new TextEncoder().encode(JSON.stringify([name, questions])))
+  for (const byte of new TextEncoder().encode(JSON.stringify(questions)))
     hash = BigInt.asUintN(64, (hash ^ BigInt(byte)) * 0x100000001b3n);
   return hash.toString(36);
 }
@@ -63,10 +63,13 @@ export async function replyIn(link) {
   return { id, key, name: name.trim(), answers };
 }
 
+export function requireFit(questions, { answers }) {
+  if (questions.flatMap(({ labels }) => pairsOf(labels)).length !== answers.length)
+    throw new BadLink();
+}
+
 /** Return the cells of each question. */
 export function sheetsOf(questions, answers) {
-  const count = questions.flatMap(({ labels }) => pairsOf(labels)).length;
-  if (count !== answers.length) throw new BadLink();
   const letters = [...answers].values();
   const answer = (cells, pair) =>
     withPair(cells, ...pair, SCALE[LETTERS.indexOf(letters.next().value)] ?? "");

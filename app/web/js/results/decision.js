@@ -55,7 +55,7 @@ export function showDecision(decision, parts) {
 
 /** The parts that pass a test, and the criteria with nothing under them. */
 function namesOf(parts, test) {
-  const own = [...parts.values()].filter(test).map(({ names }) => names.at(-1) ?? "the criteria");
+  const own = [...parts.values()].filter(test).map(({ names }) => names.at(-1) ?? "“The criteria”");
   return [...own, ...gapsOf(state.root).bare.map(({ name }) => name)];
 }
 
@@ -65,7 +65,7 @@ export function cautionOf(parts) {
   const unused = tables.filter(({ tree }) => tree > 0).length;
   const guessed = tables.filter(({ tree, source }) => tree === 0 && isGuess(source)).length;
   return [
-    doubtful.length > 0 && `Before you rely on it, look at ${named(doubtful)}.`,
+    doubtful.length > 0 && `Before you rely on it, look at ${named(doubtful)} in the tree.`,
     hasCriteriaAlone(state.root) &&
       "No two criteria compare the same things, so it ranks the lowest items of each branch. " +
         "If those are criteria, choose their branch and add alternatives.",

@@ -17,10 +17,14 @@ export function showPanel(reply) {
 // Goepel's words for a consensus, each with the share at which it starts.
 const CONSENSUS = { "very high": 0.875, high: 0.75, moderate: 0.625, low: 0.5, "very low": 0 };
 
-function consensusLine({ judges, consensus }) {
+function consensusLine({ judges, consensus }, scope) {
   if (judges.length < 2 || consensus === null) return null;
   const words = Object.keys(CONSENSUS).find((each) => consensus >= CONSENSUS[each]);
-  const figure = el("strong", {}, `Consensus: ${words}, at ${Math.round(100 * consensus)}%.`);
+  const figure = el(
+    "strong",
+    {},
+    `Consensus ${scope}: ${words}, at ${Math.round(100 * consensus)}%.`,
+  );
   return el("p", {}, figure, " It is 100% when all judges have the same priorities.");
 }
 
@@ -38,7 +42,7 @@ export function overallViews(reply) {
     ["Judge", "Overall favourite"],
     reply.judges.map(row),
   );
-  return reply.judges.length > 1 && [consensusLine(reply), table];
+  return reply.judges.length > 1 && [consensusLine(reply, "on the whole decision"), table];
 }
 
 export function panelFigures(reply, nameCell = String) {
@@ -52,7 +56,7 @@ export function panelFigures(reply, nameCell = String) {
     (camp, k) => `Camp ${k + 1} favours ${favourite(camp.priorities)}: ${named(camp.judges, 8)}.`,
   );
   return [
-    consensusLine(reply),
+    consensusLine(reply, "on these comparisons"),
     el("ul", { class: "warnings" }, items(sides)),
     figures("Judges", ["Judge", "Favours", "Consistency ratio"], judges.map(row)),
   ];

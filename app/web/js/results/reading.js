@@ -14,6 +14,9 @@ export function showReading() {
     byId("reading"),
     isDoubted && notice("alert", "Check this first", el("ul", {}, items(reading.doubts))),
     el("p", { class: "hint" }, reading.description),
+    isDoubted &&
+      !canReread() &&
+      el("p", { class: "hint" }, "To read it otherwise, open the file again."),
     el(
       "div",
       { class: "row screen-only" },

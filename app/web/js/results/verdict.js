@@ -56,7 +56,7 @@ export function showVerdict(reply, node) {
 
 function headline(reply) {
   const { acceptable, labels, camps, nodes } = reply;
-  if (nodes) return ["calm", leadOf(reply)];
+  if (nodes || state.request?.options?.scale === "additive") return ["calm", leadOf(reply)];
   if (isCapped(reply)) return ["calm", "✓ Consistent, as far as the scale allows"];
   if (isSplit(reply)) return ["alert", "✗ The panel is split"];
   if (inconsistentJudges(reply).length)

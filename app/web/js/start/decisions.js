@@ -2,7 +2,6 @@
 
 import { button, byId, el, fill } from "../dom.js";
 import { titleOf } from "../model/examples.js";
-import { hasChildren } from "../model/node.js";
 import { alternativesOf } from "../model/tree.js";
 import { records, unkept, write } from "../storage/library.js";
 import { look, open, remove, state } from "../store.js";
@@ -15,14 +14,14 @@ export function showDecisions() {
   fill(byId("decisions"), all.map(row));
 }
 
-function row({ work, savedAt }) {
+function row({ work, savedAt, invitations }) {
   const [{ id, root }, title] = [work, titleOf(work)];
   const when = new Date(savedAt).toLocaleString("en-GB", {
     dateStyle: "medium",
     timeStyle: "short",
   });
   const about = [
-    named(hasChildren(root) ? alternativesOf(root) : root.labels, 3),
+    named(alternativesOf(root), 3),
     unkept.has(id) ? "not stored: the browser has no room" : when,
     id === state.id && "open now",
   ];
@@ -36,14 +35,14 @@ function row({ work, savedAt }) {
       button(title, show, { class: "link", "data-key": id }),
       el("span", { class: "hint" }, about.filter(Boolean).join(" · ")),
     ),
-    button("Delete", () => discard(work), { "aria-label": `Delete ${title}` }),
+    button("Delete", () => discard(work, invitations), { "aria-label": `Delete ${title}` }),
   );
 }
 
-function discard(work) {
+function discard(work, invitations) {
   remove(work.id);
   const restore = button("Bring it back", () => {
-    write(work);
+    write(work, invitations);
     fill(byId("deleted"));
     look({});
   });

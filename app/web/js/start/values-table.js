@@ -5,8 +5,11 @@ import { amountText, ratioOf } from "../numbers.js";
 
 const keyOf = (alternative, criterion) => JSON.stringify([alternative, criterion]);
 const isNumber = (text) => !text || ratioOf(amountText(text)) > 0 || Number(text) === 0;
+const bare = (name) => name.toLowerCase().replace(/\s*[([][^()[\]]*[)\]]$/, "");
+
+/** Where a pasted name stands among the names, with or without a unit such as "(m²)". */
 const placeOf = (name, names) =>
-  names.findIndex((each) => each.toLowerCase() === name.toLowerCase());
+  names.includes(name) ? names.indexOf(name) : names.map(bare).indexOf(bare(name));
 
 export class ValuesTable {
   #table;
@@ -90,7 +93,9 @@ export class ValuesTable {
     }
     for (const { cell, i, j } of wanted)
       this.#values.set(keyOf(this.#rows[i], this.#columns[j]), cell);
-    this.#complain("");
+    const lacking = this.#columns.filter((_, j) => !wanted.some((each) => each.j === j));
+    const isPartial = wanted.length < cells.length && lacking.length > 0;
+    this.#complain(isPartial ? `No pasted column is headed “${lacking[0]}”.` : "");
     this.#changed();
     this.show();
   }

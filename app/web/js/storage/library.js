@@ -1,13 +1,14 @@
 // "Your decisions": each is stored under a key of its own, until it is deleted.
 //
-// A record is {work, revision, savedAt}. Each write makes a new revision, by which a tab knows
-// whether another tab has changed a decision since this one last saw it.
+// A record is {work, revision, savedAt, invitations}. Each change of the work makes a new revision,
+// by which a tab knows whether another tab has changed a decision since this one last saw it.
+// `invitations` holds, by its key, the questions of each link that was sent out.
 
 import { newId } from "../model/examples.js";
 import { everyTab, keyOf } from "./browser.js";
 
 // What belongs to a decision. The rest of the state only says what a tab is showing.
-const FIELDS = "id name file root spare method synthesis reading invitations".split(" ");
+const FIELDS = "id name file root spare method synthesis reading".split(" ");
 const keyFor = (id) => keyOf(2, id);
 
 /** By id, the revision that this tab last read or wrote. */
@@ -41,11 +42,15 @@ export function read(id) {
   return record?.work;
 }
 
-export function write(state) {
-  const record = { work: workOf(state), revision: newId(), savedAt: Date.now() };
-  const isSame = JSON.stringify(stored(state.id)?.work) === JSON.stringify(record.work);
+export function write(state, newInvitations = null) {
+  const [work, before] = [workOf(state), stored(state.id)];
+  const invitations = { ...(unkept.get(state.id) ?? before)?.invitations, ...newInvitations };
+  const isSame = JSON.stringify(before?.work) === JSON.stringify(work);
+  const record = isSame
+    ? { ...before, invitations }
+    : { work, revision: newId(), savedAt: Date.now(), invitations };
   unkept.delete(state.id);
-  if (isSame) return;
+  if (JSON.stringify(record) === JSON.stringify(before)) return;
   if (everyTab.write(keyFor(state.id), record)) seen[state.id] = record.revision;
   else unkept.set(state.id, record);
 }
