@@ -101,7 +101,10 @@ COMPARISON_SCHEMA: dict[str, Any] = {
 BATCH_COMPARISON_SCHEMA: dict[str, Any] = COMPARISON_SCHEMA | {
     "title": "BatchComparison",
     "properties": {
-        "problem": {**_LABEL, "description": "Its problem's name. `split=true` needs none."},
+        "problem": {
+            **_LABEL,
+            "description": "The name of its problem. Optional with `split=true`.",
+        },
         **COMPARISON_SCHEMA["properties"],
     },
 }

@@ -127,7 +127,8 @@ class Node(Judged):
         is_judged = self.matrix is not None or self.comparisons is not None
         if self.weights is not None and not (is_judged and self.weights.values.ndim == 2):
             place = context.place("weights")
-            detail = f"{place} must be a full W, beside a `matrix` or `comparisons`."
+            detail = f"{place} must be a full W, with n rows of n numbers, beside a `matrix` or "
+            detail += "`comparisons`."
             raise refuse("invalid_request", place, f"{detail} {WEIGHTS_ADVICE}")
 
     def _given(self, numbers: fields.Vector, context: Context) -> Given:

@@ -229,7 +229,7 @@ class HierarchyOptions(ColumnOptions, PanelOptions, VerdictOptions, TreeOptions,
 
     synthesis: Literal["distributive", "ideal"] = Field(
         "distributive",
-        description="With `ideal`, each node without children is scaled so that its best is 1.",
+        description="With `ideal`, the shares under each criterion are divided by the largest.",
     )
 
 
@@ -249,15 +249,19 @@ class BasisOptions(WeightedOptions):
     limit: int | None = Field(
         None, ge=1, description="Elements in the page; by default, about a million numbers."
     )
-    edges: bool = Field(False, description="Add the pair [i, j] of each coordinate of a vector.")
+    edges: bool = Field(
+        False, description="Add the matrix entry [i, j] that each number of a vector is."
+    )
 
 
 class RegisterOptions(FileOptions):
     kind: WeightsKind | None = Field(
-        None, description="What a file holds. By default a matrix, or a diagonal if one line."
+        None, description="What the file holds. By default, one line of numbers is a diagonal."
     )
     shrinkage: Shrinkage | None = Field(
-        None, description="α for samples; by default, Ledoit and Wolf's estimate."
+        None,
+        description="For samples: how far to shrink their covariance toward a multiple of the "
+        "identity, from 0 to 1. By default Ledoit and Wolf's estimate is used.",
     )
 
 

@@ -76,9 +76,12 @@ class Chanced(TypedDict):
     chance_best: Annotated[
         Vector | None, _about("Each item's chance of being the best. Null where data cannot say.")
     ]
-    rank_intervals: Annotated[ItemTuples | None, _about("Each item's rank at 5% and at 95%.")]
+    rank_intervals: Annotated[
+        ItemTuples | None,
+        _about("For each item, the range that holds its rank with a chance of 90%."),
+    ]
     priority_intervals: Annotated[
-        Matrix | None, _about("Each item's share at 5% and at 95%, from the same random draws.")
+        Matrix | None, _about("For each item, the range that holds its share with a chance of 90%.")
     ]
 
 
@@ -145,7 +148,14 @@ class FactorizationReply(ApproximationReply):
     is_totally_inconsistent: Annotated[
         bool, _about("Whether no entry of B_l exceeds 1e-9·max(1, max|B|) in size.")
     ]
-    coordinates: NotRequired[Annotated[Vector, _about("Of B_l, in l_n's orthonormal basis.")]]
+    coordinates: NotRequired[
+        Annotated[
+            Vector,
+            _about(
+                "The consistent part's coordinates in the orthonormal basis that /v1/basis gives."
+            ),
+        ]
+    ]
 
 
 class BasisReply(Computed):
@@ -179,7 +189,7 @@ class Accuracy(TypedDict):
     standard_errors: NotRequired[
         Annotated[
             float,
-            _about("The relative standard error of the least sure of them; 0 if they are exact."),
+            _about("Their relative error, at worst. 0.05 means that one may be off by about 5%."),
         ]
     ]
     chance_best: NotRequired[
@@ -189,8 +199,8 @@ class Accuracy(TypedDict):
         Annotated[
             float,
             _about(
-                "How far the list may have missed. 0.1 means that a pair which is not listed may "
-                "fit up to 10% worse than the last one that is."
+                "Whether a worse pair may have been missed. 0.1 means that a missed pair fits at "
+                "most 10% worse than the last one named."
             ),
         ]
     ]
@@ -206,7 +216,7 @@ class Accuracy(TypedDict):
     next_comparisons: NotRequired[
         Annotated[
             float,
-            _about("The relative standard error of the variances by which the pairs were sought."),
+            _about("The relative error of the uncertainties by which those pairs were chosen."),
         ]
     ]
     triads_examined: Annotated[
@@ -386,12 +396,20 @@ class BatchProblems(TypedDict):
     code: Annotated[OptionalTexts, _about("Why it failed, as an error code; else null.")]
     detail: Annotated[OptionalTexts, _about("The place, the cause and the cure; else null.")]
     warnings: Annotated[Texts, _about("The codes of its warnings, with commas between.")]
-    norm_total: NotRequired[Annotated[OptionalNumbers, _about("With `include=norms`: of B.")]]
+    norm_total: NotRequired[
+        Annotated[
+            OptionalNumbers, _about("With `include=norms`: the size of the matrix's logarithms.")
+        ]
+    ]
     norm_consistent: NotRequired[
-        Annotated[OptionalNumbers, _about("With `include=norms`: of its consistent part B_l.")]
+        Annotated[
+            OptionalNumbers, _about("With `include=norms`: the size of their consistent part.")
+        ]
     ]
     norm_inconsistent: NotRequired[
-        Annotated[OptionalNumbers, _about("With `include=norms`: of its inconsistent part B_h.")]
+        Annotated[
+            OptionalNumbers, _about("With `include=norms`: the size of their inconsistent part.")
+        ]
     ]
     consistency_ratio: NotRequired[
         Annotated[OptionalNumbers, _about("With `include=consistency_ratio`: Saaty's CI/RI.")]
@@ -478,7 +496,7 @@ class TablePlacing(TypedDict):
     path: Annotated[list[str], _about("The labels that lead to it; empty for the top criteria.")]
     how: Annotated[
         How,
-        _about("As the `top`, by `name`, by the `likeness` of a name, or by the file's `order`."),
+        _about("It is the `top` table, or was placed by its `name`, a `likeness` or its `order`."),
     ]
     judge: NotRequired[
         Annotated[str, _about("Whose answers it holds, if it forms a panel with other tables.")]
@@ -520,7 +538,9 @@ class TableReply(TypedDict):
         Annotated[
             dict[str, Any] | None,
             _written_as(Node | None),
-            _about("With nodes=true: the table as a node; null if JSON cannot hold its fault."),
+            _about(
+                "With nodes=true: the table as a node; null if it has an entry that is no number."
+            ),
         ]
     ]
 

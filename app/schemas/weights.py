@@ -14,12 +14,16 @@ from app.schemas.symmetric import SentWeights, read_diagonal, read_full, read_sa
 class WeightsBody(Body):
     """A W to register: one of `matrix`, `diagonal` and `samples`."""
 
-    labels: fields.Labels | None = Field(None, description="Matched to a matrix's own labels.")
+    labels: fields.Labels | None = Field(
+        None, description="W's items. They are matched to those of each request."
+    )
     matrix: fields.SquareMatrix | None = Field(None, description="Symmetric and positive definite.")
     diagonal: fields.Vector | None = Field(None, description="A weight above 0 for each item.")
     factors: fields.Matrix | None = Field(None, description="n×k, for W = diag(diagonal) + FFᵀ.")
     samples: fields.Matrix | None = Field(None, description="k×n; W is their shrunk covariance.")
-    shrinkage: Shrinkage | None = Field(None, description="α; by default Ledoit and Wolf's.")
+    shrinkage: Shrinkage | None = Field(
+        None, description="How far to shrink, from 0 to 1. By default it is estimated."
+    )
 
     options_model = RegisterOptions
 

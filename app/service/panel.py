@@ -198,8 +198,8 @@ def merged_judgements(panel: Panel, weights: Weights | None, report: Report) -> 
     if panel.confidence or panel.has_loose_confidence:
         report.warn(
             "judge_confidence",
-            "A judge's confidences and repeats shape only that judge's own figures. In the "
-            "group's, a pair counts by the importance of those who judged it.",
+            "Some judge gave confidences, or answered a pair twice. That counts only in the "
+            "judge's own figures. In the group's, each judge has one averaged answer on a pair.",
         )
     is_full = weights is not None and not weights.is_diagonal
     if is_full and panel.has_uneven_support:

@@ -48,7 +48,7 @@ Under `content` itself they would make every reply `Reply | string` in a TypeScr
 """
 
 _TAGS = {
-    "compute": "The paper's method, in the first four routes, and what is built on it.",
+    "compute": "The paper's method, and the routes that are built on it.",
     "weights": "Keep a weight matrix W on the server, and use it by its id.",
     "operate": "For load balancers and monitoring. These need no key.",
 }
@@ -128,7 +128,7 @@ def describe_lookup(
         "name": "id",
         "in": "path",
         "required": True,
-        "description": "As POST /v1/weights gave it. The example is that of its first example.",
+        "description": "The id that POST /v1/weights returned.",
         "schema": _TEXT,
         "example": WEIGHTS_ID,
     }

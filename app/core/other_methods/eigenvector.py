@@ -53,7 +53,7 @@ def perron(residuals: Floats) -> tuple[Floats, Floats, float]:
 
 
 def _product_with(matrices: Floats) -> Callable[[Floats], Floats]:
-    """Many small products are four times as quick with the stack as the innermost axis."""
+    """Return the product with a stack. Many small matrices go fastest with the stack innermost."""
     if len(matrices) < _MANY_MATRICES or matrices.shape[-1] > _FEW_ITEMS:
         return lambda vectors: matrices @ vectors
     entries = matrices.transpose(1, 2, 0).copy()
@@ -61,7 +61,7 @@ def _product_with(matrices: Floats) -> Callable[[Floats], Floats]:
 
 
 def _error(balanced: Floats) -> float:
-    """Equal row sums fix λ_max, but fix the vector only as far as the eigenvalues lie apart."""
+    """Bound the eigenvector's error, which grows as the second eigenvalue nears the first."""
     stochastic = np.exp(np.minimum(balanced, 0.0))
     gap = float(stochastic.min(axis=0).sum())  # Doeblin's bound, which takes no solve
     if gap > _WIDE_GAP:

@@ -234,7 +234,7 @@ def _title(table: Table, contents: Contents) -> str | None:
 
 
 def _are_all_equal(tables: list[Table]) -> bool:
-    """Then it does not matter which is meant."""
+    """Tell whether all tables hold the same judgements, so that any one of them will do."""
     twins = twins_among(tables) if len(tables) > 1 else []
     is_one_group = len(twins) == 1 and len(twins[0]) == len(tables)
     return is_one_group and all(have_same_items(tables[0], table) for table in tables)

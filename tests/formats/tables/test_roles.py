@@ -13,6 +13,7 @@ import pytest
 from app.formats.tables.lists import lines as list_lines
 from tests.client import places_of, warnings_of
 from tests.files import xlsx
+from tests.server import ROOT
 
 GAMES = [("Ash", "Dale", 3, 0), ("Brook", "Cliff", 1, 1), ("Cliff", "Ash", 0, 2)]
 GAMES += [("Dale", "Brook", 1, 2), ("Brook", "Ash", 1, 2), ("Cliff", "Dale", 2, 1)]
@@ -242,3 +243,13 @@ def test_timestamps_and_a_very_long_line_do_not_make_the_space_a_delimiter(api):
     rows += [[f"2025-03-1{day} 11:19:02", 420, 2, 3] for day in range(6)]
     reply = api.ok("group", as_csv(rows), pair=["Q1:X vs Y", "Q2:Y vs Z"], range="A1:D8")
     assert reply["labels"] == ["X", "Y", "Z"]
+
+
+def test_judges_may_be_named_like_sides(api):
+    survey = "Name,P vs Q,P vs R,Q vs R\nx,2,3,5\ny,4,1,6\nz,5,3,4\n"
+    assert [judge["name"] for judge in api.ok("group", survey)["judges"]] == list("xyz")
+
+
+def test_a_form_with_unknown_headings_is_told_of_the_option_pair(api):
+    form = (ROOT / "examples" / "form.csv").read_bytes()
+    assert "pair=C:" in api.refused("invalid_request", "group", form)["detail"]

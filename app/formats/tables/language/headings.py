@@ -84,7 +84,7 @@ def role_of(heading: str) -> str | None:
 
 
 def _role_with_unit(heading: str) -> str | None:
-    """Know "error (mm)" for a sigma. Other brackets, as in "score (away)", may hold no unit."""
+    """Take "error (mm)" as a sigma. Other roles keep their brackets: "(away)" is no unit."""
     bare = _UNIT.sub("", heading[:80])
     return "sigma" if bare != heading[:80] and role_of(bare) == "sigma" else None
 
@@ -95,7 +95,7 @@ def numbers_lines(heading: str) -> bool:
 
 
 def _says(name: str, vocabulary: re.Pattern[str]) -> bool:
-    """Tell whether all of a name is of one vocabulary: "Row total" is, "Total cost" is not."""
+    """Tell whether a name has only these words and qualifiers: "Row total", not "Total cost"."""
     words = re.findall(r"[^\W\d_]+", name[:80].casefold().replace(".", "").replace("∑", "σ"))
     known = [word for word in words if vocabulary.fullmatch(word)]
     return bool(known) and all(word in known or _QUALIFIER.fullmatch(word) for word in words)
@@ -143,7 +143,7 @@ def names_problems(heading: str) -> bool:
 
 
 def asks_lesser(heading: str) -> bool:
-    """Tell a column that names the item that loses."""
+    """Tell whether a heading asks which item is the less important one."""
     return role_of(heading) == "loser" or _LESSER.search(heading.casefold()) is not None
 
 
@@ -157,12 +157,12 @@ def asks_amount(heading: str) -> bool:
 
 
 def says_copy(title: str) -> bool:
-    """Tell the title of a step in a calculation from the name of a judge or a criterion."""
+    """Tell whether a title, such as "Step 2", marks a working copy and so names no judge."""
     return any(map(_COPY.fullmatch, re.findall(r"[^\W\d_]+", title.casefold())))
 
 
 def says_form(name: str) -> bool:
-    """Tell the name of a form that is there to be copied from that of a judge."""
+    """Tell whether a title, such as "Template", marks an empty form and so names no judge."""
     return _FORM.search(name.casefold().replace("_", " ")) is not None
 
 
@@ -172,5 +172,5 @@ def derivations_in(text: str) -> set[str]:
 
 
 def starts_like_number(text: str) -> bool:
-    """Tell a mistyped value, such as 3x, from a word."""
+    """Tell whether a text is more likely a mistyped value, such as 3x, than a word."""
     return re.match(r"[+-]?\.?\d", text) is not None

@@ -26,7 +26,7 @@ def without_copies(tables: list[Table]) -> list[Table]:
     Of several copies, the one that is kept is labelled and unrounded if possible.
     """
     twins = twins_among(tables)
-    tables = _without_framed_copies(tables, twins)
+    tables = _without_copies_beside_numbers(tables, twins)
     if not any(len(group) > 1 for group in twins):
         return tables
     looks = {table: _look(table) for group in twins for table in group}
@@ -38,7 +38,7 @@ def without_copies(tables: list[Table]) -> list[Table]:
     copies = set()
     for group in (group for group in twins if len(group) > 1):
         kept: list[Table] = []
-        for table in sorted(group, key=_poverty):
+        for table in sorted(group, key=_fullest_first):
             has_peers, own_title = (
                 len(repeats[*table.keys, looks[table]]) > 1,
                 titles[table.title] == 1,
@@ -53,7 +53,7 @@ def without_copies(tables: list[Table]) -> list[Table]:
     return [table for table in tables if table not in copies]
 
 
-def _without_framed_copies(tables: list[Table], twins: list[list[Table]]) -> list[Table]:
+def _without_copies_beside_numbers(tables: list[Table], twins: list[list[Table]]) -> list[Table]:
     """Drop the unlabelled copies that have other numbers right beside them.
 
     A copy with a column of weights next to it is not square, and so has no twins. It is recognised
@@ -154,7 +154,7 @@ def _look(table: Table) -> tuple[bool, ...]:
     )
 
 
-def _poverty(table: Table) -> tuple[bool, bool]:
+def _fullest_first(table: Table) -> tuple[bool, bool]:
     """Return a sort key that puts labelled matrices first, and then unrounded ones."""
     assert table.matrix
     return table.is_anonymous, _is_rounded(table.matrix)

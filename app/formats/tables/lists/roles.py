@@ -361,6 +361,13 @@ class Roles:
             f"{head.advice({'value': result})} and one answer=TEXT:VALUE for each. Otherwise add a "
             "column `value` with how many times one item outweighs the other."
         )
+        if role_of(head.heading(roles["a"])) is None:  # the items' columns were only guessed
+            detail = (
+                f"The table from {head.place} may be a survey. If each line is one judge's "
+                "answers, say which items each column compares, as in "
+                f"pair={head.sheet.letter(result)}:Price%20vs%20Speed, and what each answer means, "
+                f"as in answer=Strongly:5. Or is each line one comparison? {detail}"
+            )
         return head.unclear("invalid_request", detail, roles)
 
     def _none_unless_given(self, what: str, *needed: Role) -> Columns | None:

@@ -160,7 +160,7 @@ class _Row:
         choices = {
             at: {text for text in self._answers(at) if not is_tie(text)}
             for at in sorted(free)
-            if is_worded[at] and self._kinds[at] and role_of(texts[at]) != "judge"
+            if is_worded[at] and self._kinds[at] and not _names_judges(texts[at])
         }
         choices = {at: given for at, given in choices.items() if len(given) <= _MOST_CHOICES}
         for step in 1, -1:  # the amount stands after its side, or before it
@@ -215,6 +215,10 @@ class _Row:
         wordings = {tuple(re.findall(r"[^\W\d]{3,}", mention_in(t, a, b).rest)) for t in answers}
         filled = int(np.count_nonzero(self._grid.kinds[self._rows.start : self._rows.stop, column]))
         return bool(glossary.sides) or (len(wordings) == 1 and 2 * filled > len(self._rows))
+
+
+def _names_judges(heading: str) -> bool:
+    return role_of(heading) == "judge" or heading.lower() == "name"
 
 
 def _is_same_pair(one: Asked, other: Asked) -> bool:

@@ -18,7 +18,7 @@ def listed(things: Sequence[object], most: int = _MOST_NAMED) -> str:
 
 
 def several(questions: list[list[Table]], everything: list[Table], hint: str = "") -> RefusalError:
-    """Refuse to choose. `everything` are all the tables that a range might take in by mistake."""
+    """Refuse a file with several questions. A range must take in no other of `everything`."""
     on_sheet = defaultdict(list)
     for table in everything:
         on_sheet[table.place.sheet].append((table, Area.of(table.place)))

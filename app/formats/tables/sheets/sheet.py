@@ -76,7 +76,7 @@ def areas_of(option: str | None) -> list[Area]:
 
 
 def cropped_to(option: str | None) -> Area | None:
-    """One area is read as if it were the whole sheet. Several only choose among its tables."""
+    """Return the area to cut the sheet down to. Several areas cut nothing, but choose tables."""
     areas = areas_of(option)
     return areas[0] if len(areas) == 1 else None
 
@@ -215,7 +215,7 @@ class Sheet:
                 )
 
     def with_corner(self, *, named_rows: bool) -> "Sheet":
-        """Line the header up with its columns, if R wrote it: one cell short, over row names.
+        """Add the empty corner cell that R leaves out of a header, above its row names.
 
         Row names are 1, 2, 3…, or with `named_rows` any words.
         """
@@ -318,7 +318,7 @@ def _split(lines: Iterator[str], delimiter: str, *, strict: bool = False) -> Ite
 
 
 def _find_delimiter(text: str, decimal: Decimal) -> str:
-    """Choose the delimiter that leaves numbers on the most lines, and no other behind."""
+    """Choose the delimiter that splits the most lines cleanly into numbers and words."""
     lines = [line[:_HEAD_WIDTH] for line in islice(filter(str.strip, _lines(text)), _HEAD_LINES)]
     lines = [line for line in lines if not line.startswith("# ")] or lines  # comments are prose
     head = "".join(lines)
