@@ -111,14 +111,27 @@ class JudgeTable:
 class TextColumn:
     """A column of a reply whose texts repeat, held so that no cell costs an object."""
 
-    def __init__(self, texts: Sequence[str | None], codes: Indices) -> None:
-        self.texts, self.codes = texts, codes
+    def __init__(self, texts: Sequence[str | None] | np.ndarray, codes: Indices) -> None:
+        self.texts = texts if isinstance(texts, np.ndarray) else np.array(texts, object)
+        self.codes = codes
+
+    @classmethod
+    def counting(cls, count: int) -> "TextColumn":
+        """Return "1", "2" and so on. Writing their digits is ten times as quick as `str`."""
+        width = len(str(count))
+        letters = np.zeros((count, width), np.uint32)
+        for digits in range(1, width + 1):
+            numbers = np.arange(10 ** (digits - 1), min(10**digits, count + 1), dtype=np.uint32)
+            for place in range(digits):
+                letters[numbers - 1, place] = numbers // 10 ** (digits - 1 - place) % 10 + ord("0")
+        return cls(letters.view(f"U{width}").ravel(), np.arange(count))
 
     def __len__(self) -> int:
         return len(self.codes)
 
     def __getitem__(self, rows: slice) -> list[str | None]:
-        return list(map(self.texts.__getitem__, self.codes[rows].tolist()))
+        cells: list[str | None] = self.texts[self.codes[rows]].tolist()
+        return cells
 
 
 class Position(NamedTuple):

@@ -98,7 +98,7 @@ def _ends_in_nul(value: object) -> bool:
     if isinstance(value, str):
         return value.endswith("\0")
     if isinstance(value, TextColumn):
-        return _ends_in_nul(list(filter(None, value.texts)))
+        return value.texts.dtype.kind != "U" and _ends_in_nul(list(filter(None, value.texts)))
     if not (isinstance(value, list) and value and isinstance(value[0], str | list)):
         return False
     if isinstance(value[0], str):

@@ -57,11 +57,13 @@ class _NpyFile:
     def __init__(self, value: Any) -> None:
         self._codes: Indices | None = None
         if isinstance(value, TextColumn):
-            self._codes, shape = value.codes, value.codes.shape
-            value = np.array([text or "" for text in value.texts], object)
-            dtype = np.dtype(f"<U{max(1, *map(len, value))}")
+            self._codes, shape, value = value.codes, value.codes.shape, value.texts
+            dtype = value.dtype
+            if dtype.kind != "U":
+                value = np.array([text or "" for text in value], object)
+                dtype = np.dtype(f"<U{max(1, *map(len, value))}")
             if dtype.itemsize * len(value) <= _TEXTS_BYTES:
-                value = value.astype(dtype)
+                value = value.astype(dtype, copy=False)
         elif isinstance(value, list) and value and isinstance(value[0], str):
             # One long label widens them all, so labels are converted a block at a time.
             dtype, shape = np.dtype(f"<U{max(1, *map(len, value))}"), (len(value),)

@@ -392,7 +392,7 @@ class BatchItems(TypedDict):
 class BatchProblems(TypedDict):
     """A table with a row for each problem. The figures of one that failed are null."""
 
-    name: Annotated[list[str], _about("As it was sent, or its position in a stack, from 1.")]
+    name: Annotated[Texts, _about("As it was sent, or its position in a stack, from 1.")]
     code: Annotated[OptionalTexts, _about("Why it failed, as an error code; else null.")]
     detail: Annotated[OptionalTexts, _about("The place, the cause and the cure; else null.")]
     warnings: Annotated[Texts, _about("The codes of its warnings, with commas between.")]

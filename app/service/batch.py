@@ -158,7 +158,7 @@ class _Batch:
         kept = slice(None) if is_solved.all() else np.repeat(is_solved, problems.sizes)
         items = {
             "problem": TextColumn(
-                problems.names, np.repeat(np.arange(count), problems.sizes)[kept]
+                problems.names.texts, np.repeat(np.arange(count), problems.sizes)[kept]
             ),
             "label": TextColumn(problems.labels.texts, problems.labels.codes[kept]),
             **{name: column[kept] for name, column in self._of_items.items()},
@@ -181,7 +181,9 @@ class _Batch:
     def _solve_block(self, at: Indices, block: Block) -> None:
         problems, own = self._problems, fit(block, self._weights)
         rows = problems.starts[at, None] + np.arange(block.n)
-        found: Columns = {"priority": softmax(own.scores), "rank": ranks(own.scores)}
+        # Sums along short rows are far quicker if each column is contiguous.
+        shares = softmax(np.asfortranarray(own.scores))
+        found: Columns = {"priority": shares, "rank": ranks(own.scores)}
         found["score"], reference = own.scores, None
         if self._options.reference is not None:
             is_reference = problems.labels.codes[rows] == problems.code_of(self._options.reference)
@@ -296,7 +298,7 @@ class _Batch:
         names, verb = self._problems.names, "has" if len(marked) == 1 else "have"
         return (
             f"{len(marked):,} of the {len(names):,} problems {verb} {what}. "
-            f"In {quote(names[marked[0]])}: {detail}"
+            f"In {quote(str(names.texts[marked[0]]))}: {detail}"
         )
 
 

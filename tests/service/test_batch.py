@@ -309,3 +309,7 @@ def test_a_line_that_cannot_be_read_fails_only_its_problem(api, body):
     problems = api.ok("batch", body)["problems"]
     assert [bool(code) for code in problems["code"]] == [False, True]
     assert problems["detail"][1].startswith(("B5 is empty", "/comparisons/1/"))
+
+
+def test_a_stack_is_numbered_from_one():
+    assert batch(np.ones((1001, 1, 1))).problems["name"] == [str(k) for k in range(1, 1002)]

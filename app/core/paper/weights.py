@@ -68,8 +68,13 @@ class Weights(InnerProduct):
 
     def project(self, logs: Floats) -> tuple[Floats, float]:
         """Project one matrix or a stack, skew or not: x = u + M⁻¹(Bw − su), u = −Bᵀ1/n."""
-        u = np.ones(self.n) @ logs / -self.n
-        x = u + self.solve_m(logs @ self.row_sums - self.total * u)
+        n = self.n
+        if logs.ndim == 2:
+            u, weighed = np.ones(n) @ logs / -n, logs @ self.row_sums
+        else:  # a call of BLAS for each small matrix would cost more than its sums
+            u = np.einsum("kij->kj", logs) / -n
+            weighed = (logs.reshape(-1, n) @ self.row_sums).reshape(u.shape)
+        x = u + self.solve_m(weighed - self.total * u)
         return self._to_sum_zero(x), self.rounding_error
 
     def solve_normal(self, loads: Floats) -> Floats:

@@ -79,7 +79,9 @@ class ListProblems(Problems):
     def __init__(self, pairs: Pairs, found: Sorted, options: ScaleOptions) -> None:
         count = len(found.names)
         sizes = np.bincount(found.problem, minlength=count)
-        super().__init__(found.names, sizes, TextColumn(pairs.labels, found.item))
+        super().__init__(
+            TextColumn(found.names, np.arange(count)), sizes, TextColumn(pairs.labels, found.item)
+        )
         self._pairs, self._sorted, self._options = pairs, found, options
         self.nbytes = _BYTES_PER_LINE * len(pairs.first)
         self._line_counts = np.bincount(found.problem[found.ends[:, 0]], minlength=count)

@@ -29,7 +29,7 @@ class Problems(ABC):
     shared_items: Items | None = None
     """The items of a stack, which are the same in every problem."""
 
-    def __init__(self, names: list[str], sizes: Indices, labels: TextColumn) -> None:
+    def __init__(self, names: TextColumn, sizes: Indices, labels: TextColumn) -> None:
         self.names, self.sizes = names, sizes
         self.labels = labels
         """The items of all problems, problem by problem."""

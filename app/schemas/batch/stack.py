@@ -27,7 +27,7 @@ class StackProblems(Problems):
     ) -> None:
         count, n = numbers.values.shape[:2]
         labels = TextColumn(items.labels, np.tile(np.arange(n), count))
-        super().__init__(Items.numbered(count).labels, np.full(count, n), labels)
+        super().__init__(TextColumn.counting(count), np.full(count, n), labels)
         self._numbers, self._options, self._items = numbers, options, items
         self._faults = numbers.faults if isinstance(numbers, Stack) else {}
         self.shared_items, self.weights, self.nbytes = items, weights, numbers.values.nbytes
