@@ -147,6 +147,9 @@ class Sheet:
         """Whether `area` cuts off no line, and no cell of the first line."""
         if self.area is None:
             return True
+        start = self.text[:LARGE].rstrip("\n")
+        if start.count("\n") >= self.area.rows.stop:  # this spares counting a million lines
+            return False
         lines = self.text.count("\n", 0, len(self.text.rstrip("\n"))) + 1
         width = len(next(replace(self, area=None).rows(), []))
         return self.area.holds(Area(range(lines), range(width)))
