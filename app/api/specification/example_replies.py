@@ -26,7 +26,7 @@ Examples = dict[str, Any]
 """By media type."""
 
 _DECIMALS = 4
-_FRACTION = re.compile(r"\d+\.\d+")
+_FRACTION = re.compile(r"-?\d+(?:\.\d+)?e-\d+|-?\d+\.\d+")
 
 # A probe computes nothing, and calling one would read the store or the live counters. A test
 # holds these to what the probes answer.
