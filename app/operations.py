@@ -56,7 +56,8 @@ class Operation:
 
     def task_for(self, files: dict[str, File], options: Any, service: Service) -> Task[Any]:
         """Decode, validate and plan."""
-        subject = self.decode(Decoder(files, service.limits, service.report), options)
+        decoder = Decoder(files, service.limits, service.report, owns_files=True)
+        subject = self.decode(decoder, options)
         if not self.reports_faults:
             subject = validate_body(self.body, subject, options)
         return self.task_of(subject, options, service)

@@ -53,6 +53,8 @@ class Decoder:
     files: dict[str, File]
     limits: Settings
     report: Report
+    owns_files: bool = False
+    """Whether nobody reads the files again, so that a table's bytes may go once they are text."""
 
     def json_only(self, _options: object) -> Any:
         return read_json(_as_unicode(self._only_file()), cells.POINT_ASSUMED, self.limits)
@@ -189,6 +191,8 @@ class Decoder:
             )
         encoding = options.encoding or usable_charset(file.data, file.charset)
         text = decode(file.data, encoding, self.report)
+        if self.owns_files:
+            file.data.release()
         return [Sheet.from_text(text, options.decimal, cropped_to(options.range), name)]
 
 

@@ -109,7 +109,9 @@ def _numbered_rows(words: np.ndarray) -> tuple[Indices, Indices]:
     distinct = np.flatnonzero(first == np.arange(len(first), dtype=first.dtype))
     numbers = np.empty(len(first), np.intp)
     numbers[distinct] = np.arange(len(distinct))
-    return distinct, numbers.take(first)
+    for block in row_blocks(len(first), 1, _BLOCK):  # in place, as a first row keeps its number
+        numbers[block] = numbers.take(first[block])
+    return distinct, numbers
 
 
 def _first_equal_rows(words: np.ndarray) -> np.ndarray:

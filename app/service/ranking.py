@@ -81,9 +81,8 @@ def priorities(
     if options.method == "robust":
         task.memory += robust_memory(problem.judgements)
         task.slow = True
-    elif (
-        options.method == "eigenvector"
-    ):  # absurd entries make the iteration long even for a few items
+    elif options.method == "eigenvector":
+        # Absurd entries make the iteration long even for a few items.
         task.slow |= problem.judgements.n > 15 or peak(problem.judgements.logs) > _TAME_LOG
     return task
 

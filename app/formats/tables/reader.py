@@ -77,9 +77,8 @@ class TableReader:
         (table,) = _chosen([[table] for table in tables], contents, options.question)
         document = table.read(self._report)
         contents.warn_left_out(self._report)
-        if (
-            table.matrix and not options.range
-        ):  # its own cells find it, whatever else the file holds
+        if table.matrix and not options.range:
+            # Its own cells find it, whatever else the file holds.
             alone = options.model_copy(update={"question": None})
             self._note(reading.of_tables([table]), [table], alone)
         else:

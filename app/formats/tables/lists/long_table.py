@@ -181,10 +181,10 @@ def _read_lines(
     cells = read_cells_of(sheet, columns, limits, report)
     reader = Values(sheet, columns, cells, glossary)
     items, values = reader.judgements(report)
-    rows, roles = cells.rows, columns.roles
+    rows, roles, place_of = cells.rows, columns.roles, sheet.without_text().place
 
     def locate_item(line: int, side: int) -> Place:
-        return sheet.place(rows[line], (columns.first, columns.second)[side])
+        return place_of(rows[line], (columns.first, columns.second)[side])
 
     def optional(role: Role) -> Numbers | None:
         return reader.numbers(roles[role]) if role in roles else None

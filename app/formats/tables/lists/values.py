@@ -50,14 +50,18 @@ class Values:
     def numbers(self, column: int, values: Floats | None = None) -> Numbers:
         """Return a column's numbers, or other `values` that stand in their places."""
         sheet, rows, start = self._sheet, self._cells.rows, self._columns.start
+        values = self._cells.figures[column] if values is None else values
+        place = sheet.without_text().place
 
         def locate(index: Index) -> Place:
-            return sheet.place(rows[index[0]] if index else start, column)
+            return place(rows[index[0]] if index else start, column)
 
         def explain(index: Index) -> str:
             return explain_cell(sheet.row(int(rows[index[0]]))[column], sheet.notation)
 
-        return Numbers(self._cells.figures[column] if values is None else values, locate, explain)
+        # `explain` keeps the whole text alive, and is asked only about a cell that is no number.
+        has_faults = np.isinf(values).any()
+        return Numbers(values, locate, explain) if has_faults else Numbers(values, locate)
 
     def judgements(self, report: Report) -> tuple[Lines, Numbers]:
         """Return each line's items and its value, with the items turned to fit that value."""

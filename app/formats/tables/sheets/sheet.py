@@ -248,6 +248,10 @@ class Sheet:
     def place(self, row: int, column: int) -> Place:
         return Place(cell=cell_name(*self._absolute(row, column)), sheet=self.name, file=self.file)
 
+    def without_text(self) -> "Sheet":
+        """Return a sheet that can still name places, for results that outlive a large text."""
+        return replace(self, text="")
+
     def letter(self, column: int) -> str:
         return cell_name(0, self._absolute(0, column)[1])[:-1]
 
