@@ -4,7 +4,7 @@ import csv
 import io
 import random
 import string
-from itertools import combinations
+from itertools import combinations, permutations
 from urllib.parse import parse_qs
 
 import numpy as np
@@ -108,6 +108,23 @@ def test_the_advice_for_two_scores_works(api):
     )
     problem = api.refused("invalid_entry", "priorities", as_csv(TWO_SCORES), **options)
     assert (places_of(problem), "scale=additive" in problem["detail"]) == (["C4"], True)
+
+
+@pytest.mark.parametrize("order", list(permutations(range(4))))
+def test_two_scores_in_any_order_are_read_rightly_or_doubted(api, order):
+    rows = [("home", "away", "home_score", "away_score"), *GAMES]
+    text = as_csv([[row[at] for at in order] for row in rows])
+    roles = ["home_score:value", "away_score:b_value"]
+    reply = api.ok("priorities", text, scale="additive", role=roles)
+    assert (scores_of(reply) != MARGINS) == ("assumed_columns" in warnings_of(reply))
+    told = api.ok("priorities", text, scale="additive", role=[*roles, "home:a", "away:b"])
+    assert (scores_of(told), told["warnings"]) == (MARGINS, [])
+
+
+def test_two_scores_that_stand_in_the_other_order_than_their_items_are_doubted(api):
+    text = as_csv([row[::-1] for row in TWO_SCORES])
+    reply = api.ok("priorities", text, scale="additive", role=["for:value", "against:b_value"])
+    assert 'took "away" as `a` and "home" as `b`' in said(reply)
 
 
 def test_two_figures_give_their_ratio(api):

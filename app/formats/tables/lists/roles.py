@@ -164,7 +164,21 @@ class Roles:
         for role in [role for role, at in roles.items() if at in items]:
             del roles[role]
         roles["a"], roles["b"] = items
+        if {"value", "b_value"} <= roles.keys() and self._figures_seem_crossed():
+            self._guesses += ["a", "b"]
         return True
+
+    def _figures_seem_crossed(self) -> bool:
+        """Tell whether the column `value` may belong to the item that was taken as `b`.
+
+        Its heading may name that item's column, as "home_score" names "home". If it names neither
+        item's, the two figures are expected in the same order as the two items.
+        """
+        roles = self._roles
+        a, b, own = (self._head.heading(roles[role]).casefold() for role in ("a", "b", "value"))
+        if (a in own) != (b in own):
+            return b in own
+        return (roles["value"] < roles["b_value"]) != (roles["a"] < roles["b"])
 
     def _holds_no_items(self, column: int) -> bool:
         role = role_of(self._head.heading(column))
