@@ -57,6 +57,13 @@ def test_a_list_takes_worded_answers_too(api):
     assert shares_of(api.ok("priorities", text, answer="Strongly:6")) == SHARES
 
 
+def test_a_number_in_brackets_does_not_lose_its_sign(api):
+    text = "a,b,value\nTaste,Price,0.9\nTaste,Speed,(1.4)"
+    assert places_of(api.refused("invalid_entry", "priorities", text, scale="additive")) == ["C3"]
+    reply = api.ok("priorities", text, scale="additive", answer="(1.4):-1.4")
+    assert reply["scores"][0] - reply["scores"][2] == pytest.approx(-1.4)
+
+
 def test_other_words_are_refused_with_the_list_of_them(api):
     problem = api.refused("invalid_entry", "group", HEADER + "Ann,Strongly Taste,Equal,A bit")
     assert places_of(problem) == ["B2", "C2", "D2"]

@@ -231,7 +231,8 @@ def _meaning(
     if rest and (value := glossary.amounts.get(key_of(rest))) is not None:
         return value, side
     if has_own_numbers and len(sides) < 2:
-        kind, value = read_cell(rest.strip("()"), POINT)
+        # "Taste (3)" means 3, but "(3)" alone is also how accountants write −3.
+        kind, value = read_cell(rest.strip("()") if sides else rest, POINT)
         if numbered := _numbered(rest) or (kind is Kind.NUMBER and (value, "")):
             return (glossary.strength(numbered[0]) if sides else numbered[0]), side
     return math.inf, NO_SIDE
