@@ -58,7 +58,7 @@ def _file(source: Any) -> File:
     """Read a file, or write a frame as the CSV that its owner would send."""
     if is_path(source):
         data = np.fromfile(Path(source), np.uint8).data
-        file = File(sniff(bytes(data[:256]), ""), data)
+        file = File(sniff(data, ""), data)
     elif hasattr(source, "write_csv"):  # polars
         file = File(Format.TABLE, memoryview(source.write_csv().encode()))
     else:

@@ -9,6 +9,7 @@ Start with `paper`. Each package may import only those that are listed before it
     diagnosis      indices of inconsistency, triads and repairs
     long_lists     the same figures for lists that are too long for a matrix
     groups         panels of judges, and trees of criteria
+    batches        many problems of one size, solved as a stack
 
 The modules beside these packages, and `child_process`, serve all of them.
 """

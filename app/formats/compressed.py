@@ -18,7 +18,6 @@ from app.formats.upload import GZIP_TYPES, File, Format, require_body_size, snif
 from app.settings import Settings
 
 _CHUNK = 1 << 18
-_HEAD_BYTES = 256
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +35,7 @@ class Packed:
         if not (head := next(chunks, b"")):
             raise RefusalError("malformed_body", "The gzip file is empty. Send one with content.")
         declared = "" if content_type.lower().startswith(GZIP_TYPES) else content_type
-        kind, size = sniff(head[:_HEAD_BYTES], declared), len(head)
+        kind, size = sniff(head, declared), len(head)
         if kind is Format.GZIP:
             detail = "The body is compressed with gzip twice. Compress it only once."
             raise RefusalError("unsupported_media_type", detail)

@@ -29,6 +29,9 @@ ARROW_STREAM = "application/vnd.apache.arrow.stream"
 FORM = "multipart/form-data"
 GZIP_TYPES = ("application/gzip", "application/x-gzip")
 
+HEAD_BYTES = 256
+"""How much of a file shows its format."""
+
 # Types that say nothing sure of the content. Windows gives a CSV file the type of XLS.
 _OPEN_TYPES = frozenset(
     {
@@ -69,8 +72,9 @@ class Format(Enum):
         return self in {Format.TABLE, Format.WORKBOOK, Format.COLUMNAR}
 
 
-def sniff(head: bytes, content_type: str) -> Format:
+def sniff(head: bytes | memoryview, content_type: str) -> Format:
     """Tell the format from the first bytes, and from the declared type where they do not say."""
+    head = bytes(head[:HEAD_BYTES])
     declared = content_type.partition(";")[0].strip().lower()
     if declared == FORM:
         return Format.FORM
@@ -193,7 +197,7 @@ def files_of(
         return {names[0]: File(body.format, body.data, _charset(content_type))}
     files = {}
     for name, (data, declared) in form_parts(body.data, content_type, names).items():
-        files[name] = File(sniff(bytes(data[:256]), ""), data, _charset(declared))
+        files[name] = File(sniff(data, ""), data, _charset(declared))
         require_body_size(len(data), files[name].format.is_text, limits)
     return files
 

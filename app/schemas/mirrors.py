@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.core.arrays import Floats, Indices, Mask
+from app.core.arrays import EPSILON, Floats, Indices, Mask
 
 # The slack lets 3 and 0.333333, which miss 1 by exactly the tolerance, pass.
 RECIPROCAL = 1e-6 * (1 + 1e-6)
@@ -10,6 +10,11 @@ RECIPROCAL = 1e-6 * (1 + 1e-6)
 ROUNDED = 0.05 * (1 + 1e-9)
 """How far it may miss 1 and still count as rounding."""
 _ROUNDED_LARGE = 0.005
+
+
+def are_all_one(products: Floats) -> bool:
+    """Tell whether all pairs multiply to 1 to the last digits, as when a program wrote them."""
+    return bool(products.min() >= 1 - 8 * EPSILON and products.max() <= 1 + 8 * EPSILON)
 
 
 def agree_as_ratios(upper: Floats, lower: Floats) -> tuple[Mask, Mask]:

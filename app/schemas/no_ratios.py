@@ -10,7 +10,8 @@ from app.document import Numbers
 from app.errors import RefusalError, refuse
 from app.report import Report
 
-_ROUNDED_SUM = 0.02
+ROUNDED_SUM = 0.02
+"""How far the sum of rounded priorities may miss 1."""
 
 
 def require_ratios(numbers: Numbers, report: Report) -> None:
@@ -69,7 +70,7 @@ def _lack_large_entries(values: Floats) -> Mask:
 def _hold_priorities(stack: Floats) -> Mask:
     """Mark the matrices whose columns each sum to 1, apart from columns of zeros."""
     sums = stack.sum(axis=1)
-    marks: Mask = ((np.abs(sums - 1) <= _ROUNDED_SUM) | (sums == 0)).all(axis=1)
+    marks: Mask = ((np.abs(sums - 1) <= ROUNDED_SUM) | (sums == 0)).all(axis=1)
     if marks.any():
         marks &= (stack >= 0).all(axis=(1, 2)) & ((stack > 0) & (stack < 1)).any(axis=(1, 2))
         marks &= ~(np.einsum("kii->ki", stack) == 1).all(axis=1)

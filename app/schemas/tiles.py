@@ -7,9 +7,10 @@ from itertools import groupby
 
 import numpy as np
 
-from app.core.arrays import EPSILON, TILE, Floats, peak, upper_tiles
+from app.core.arrays import TILE, Floats, peak, upper_tiles
 from app.core.interrupt import checkpoint
 from app.machine import cpu_limit
+from app.schemas.mirrors import are_all_one
 
 Tile = tuple[slice, slice]
 
@@ -57,8 +58,7 @@ def facing(values: Floats, rows: slice, columns: slice) -> tuple[Floats, Floats]
 def _exact_logs(upper: Floats, lower: Floats, additive: bool) -> Floats | None:
     if additive:
         return upper if peak(upper + lower) == 0 else None
-    product = np.multiply(upper, lower, out=lower)
-    if product.min() >= 1 - 8 * EPSILON and product.max() <= 1 + 8 * EPSILON and upper.min() > 0:
+    if are_all_one(np.multiply(upper, lower, out=lower)) and upper.min() > 0:
         return np.log(upper, out=upper)
     return None
 

@@ -133,9 +133,8 @@ class _MatrixExamination(Examination):
         top, labels, influence = self._options.top, self._labels, Influence(projection)
         suspects, exhaustive, error = influence.worst_judgements(top)
         note_error(error, self._report)
-        if is_own and (
-            noise := noise_of(projection, influence.covariance, has_unit=self._has_unit)
-        ):
+        noise = is_own and noise_of(projection, influence.covariance, has_unit=self._has_unit)
+        if noise:
             self._add_noise(reply, noise)
         if suspects and is_own and len(labels) <= self._most_items:
             worst = suspects[0]

@@ -65,10 +65,8 @@ def group(survey: Survey, options: GroupOptions, service: Service) -> Task[Group
         lead = lead_of(reply["ranks"], reply["chance_best"], doubt, report)
         rest = _of_agreement(reply, found, options), _of_judges(reply, found, options)
         shown = reply["scores"] if options.scale == "additive" else None
-        reply["lead"], reply["summary"] = (
-            lead.kind,
-            wording.summary_of(reply, lead, shown, report, rest),
-        )
+        reply["lead"] = lead.kind
+        reply["summary"] = wording.summary_of(reply, lead, shown, report, rest)
         return reply
 
     n, stacked = len(labels), len(survey.stacked_judges())

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 
+from app.core.uncertainty.scale import SCALE_END
 from app.errors import quote
 from app.report import Report
 from app.schemas.entries import show
@@ -12,7 +13,6 @@ from app.service import wording
 from app.service.lead import SIGMAS_BELIED, Lead, lead_of
 
 _NEGLIGIBLE = 0.01  # of ‖B‖², so that the misfit is a tenth of the judgements' size
-_TOP_OF_SCALE = 9
 _ALIKE = 1.051
 
 
@@ -61,10 +61,8 @@ def summary(reply: DiagnosisReply, options: DiagnosisOptions, found: Findings | 
     lead = lead_in(reply, found)
     found = replace(found, is_noise=found.is_noise and lead.is_within_noise)
     trust = _fit(reply, found) if additive or found.is_stated else _trust(reply, options, found)
-    scores, rest = (
-        reply["scores"] if additive else None,
-        [trust, *_next_step(reply, options, found)],
-    )
+    scores = reply["scores"] if additive else None
+    rest = [trust, *_next_step(reply, options, found)]
     return wording.summary_of(reply, lead, scores, found.report, rest)
 
 
@@ -158,7 +156,7 @@ def _next_step(reply: DiagnosisReply, options: DiagnosisOptions, found: Findings
 
 def _revisit(judgement: Suggestion, options: DiagnosisOptions, found: Findings) -> str:
     implied = _brief(judgement["suggested"], options)
-    if found.is_on_scale and not 1 / _TOP_OF_SCALE <= judgement["suggested"] <= _TOP_OF_SCALE:
+    if found.is_on_scale and not 1 / SCALE_END <= judgement["suggested"] <= SCALE_END:
         implied = f"{'9' if judgement['suggested'] > 1 else '1/9'}, the end of the scale"
     return f"{_look_at(judgement, options)}, and the others imply {implied}"
 

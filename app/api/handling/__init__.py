@@ -1,4 +1,4 @@
 """Turns a request into a reply or a problem document.
 
-`operations` lists the routes that take a body, and `pipeline` takes each through the same steps.
+`pipeline` takes each route of `app.operations` through the same steps.
 """

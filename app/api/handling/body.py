@@ -6,10 +6,9 @@ from starlette.requests import ClientDisconnect, Request
 from app.api.serving.admission import Share
 from app.api.serving.pace import Pace
 from app.errors import RefusalError, quote
-from app.formats.upload import CSV, JSON, TSV, File, Format, require_body_size, sniff
+from app.formats.upload import CSV, HEAD_BYTES, JSON, TSV, File, Format, require_body_size, sniff
 from app.settings import Settings
 
-_HEAD_BYTES = 256
 _TEXT_EXPANSION = 3  # text takes at least this much to read, so a hopeless upload never starts
 _GROWTH = 1.25
 
@@ -26,11 +25,11 @@ async def read_body(request: Request, share: Share, limits: Settings, *, json_on
 
     stream = _Stream(request, limits)
     head = await stream.next()
-    while stream.more and len(head) < _HEAD_BYTES:
+    while stream.more and len(head) < HEAD_BYTES:
         head += await stream.next()
     if not head:
         raise RefusalError("malformed_body", "The body is empty. See /docs for what to send.")
-    kind = sniff(head[:_HEAD_BYTES], content_type) if encoding == "identity" else Format.GZIP
+    kind = sniff(head, content_type) if encoding == "identity" else Format.GZIP
     if json_only and kind is not Format.GZIP:
         require_json(kind)
     require_body_size(declared or len(head), kind.is_text, limits)

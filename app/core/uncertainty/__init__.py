@@ -2,5 +2,5 @@
 
 `noise` measures the scatter of the judgements, and `chances` turns it into each item's chance of
 being best. `influence` finds what each pair does to the fit. `correlated` fits judgements whose
-errors have a stated covariance.
+errors have a stated covariance. `scale` knows what rounding to Saaty's 1 to 9 does.
 """

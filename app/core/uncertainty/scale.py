@@ -10,14 +10,14 @@ from app.core.interrupt import checkpoint
 TYPICAL_NOISE, TYPICAL_FREEDOM = 0.3, 4
 """A typical judge's error in logarithms, and how many spare comparisons that belief counts as."""
 
-_TOP = 9
+SCALE_END = 9
 _EXACT = 2e-4
 _MOST_ROUNDS, _SETTLED = 200, 1e-6
 # The reciprocals of decimals such as 0.33 and 0.167, rounded or cut short.
 _AS_DECIMALS = np.array(
     [
         10**digits / cut(10**digits / step)
-        for step in range(2, _TOP + 1)
+        for step in range(2, SCALE_END + 1)
         for digits in (2, 3, 4)
         for cut in (math.floor, math.ceil)
     ]
@@ -29,7 +29,7 @@ def are_on_scale(logs: Floats) -> bool:
     flat = logs.ravel(order="K")
     for block in row_blocks(len(flat), 1, 1 << 14):
         ratios = np.exp(np.abs(flat[block]))
-        odd = ratios[~(np.abs(ratios - np.minimum(ratios.round(), _TOP)) <= _EXACT)]
+        odd = ratios[~(np.abs(ratios - np.minimum(ratios.round(), SCALE_END)) <= _EXACT)]
         for some in odd[:1], np.unique(odd):  # the first is enough to tell most measurements
             if not (np.abs(some[:, None] - _AS_DECIMALS) <= _EXACT).any(axis=1).all():
                 return False
@@ -41,7 +41,7 @@ def beyond_the_end(logs: Floats, known: Mask, scores: Floats) -> tuple[Floats, F
 
     A 9 is raised to the fitted ratio wherever that is greater, and the fit is repeated.
     """
-    is_end, residual = np.abs(logs) >= math.log(_TOP) - _EXACT, np.zeros(logs.shape)
+    is_end, residual = np.abs(logs) >= math.log(SCALE_END) - _EXACT, np.zeros(logs.shape)
     for _ in range(_MOST_ROUNDS if is_end.any() else 1):
         checkpoint()
         residual = (logs - differences(scores)) * known

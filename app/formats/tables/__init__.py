@@ -12,5 +12,6 @@ Start with `reader`. Each part may import only those that are listed before it.
     unsupported  recognises the forms that are not read, so as to say what to send
     layouts      tries the layouts on one sheet, in order
     contents     decides which of a file's tables count
+    reading      says how they were read, and which options would repeat that
     reader       gives each route what it needs
 """

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.core.arrays import EPSILON, Floats, Indices, Mask, row_blocks
+from app.core.arrays import Floats, Indices, Mask, row_blocks
 from app.core.batches.block import Block, peak_of_each
 from app.document import Numbers, Stack, TextColumn
 from app.errors import RefusalError
@@ -15,7 +15,7 @@ from app.schemas.batch.problems import BLOCK_ENTRIES, Problems, are_tame
 from app.schemas.fields import Context
 from app.schemas.items import Items
 from app.schemas.matrix import Problem, WeightsSource
-from app.schemas.mirrors import RECIPROCAL, agree_as_logs, agree_as_ratios
+from app.schemas.mirrors import RECIPROCAL, agree_as_logs, agree_as_ratios, are_all_one
 from app.schemas.no_ratios import may_hold_no_ratios
 from app.schemas.options import ScaleOptions
 from app.schemas.reciprocity import read_matrix
@@ -49,7 +49,8 @@ class StackProblems(Problems):
         is_read[list(self._faults)] = False
         for rows in row_blocks(len(values), values[0].size, BLOCK_ENTRIES):
             layers, part = everyone[rows], values[rows]
-            if options.scale != "additive" and _are_exact_ratios(part):
+            are_ratios = options.scale != "additive" and part.min() > 0
+            if are_ratios and are_all_one(part * part.swapaxes(1, 2)):
                 logs = np.log(part)
                 yield layers, Block(np.negative(logs, out=logs) if options.reverse else logs)
                 continue
@@ -93,13 +94,6 @@ class StackProblems(Problems):
         self.warn("rounded_reciprocals", layers[_any(inexact)])
         self.warn("zeros_as_missing", layers[_any(zeros)])
         return is_sound
-
-
-def _are_exact_ratios(values: Floats) -> bool:
-    """Tell whether all entries mirror to the last digits, as they do when a program wrote them."""
-    product = values * values.swapaxes(1, 2)
-    is_one = product.min() >= 1 - 8 * EPSILON and product.max() <= 1 + 8 * EPSILON
-    return bool(is_one and values.min() > 0)
 
 
 def _any(marks: Mask) -> Mask:

@@ -29,11 +29,11 @@ from app.formats.tables.model.table import Table
 from app.formats.tables.sheets.grid import Grid
 from app.report import Report
 from app.schemas.items import loosely
+from app.schemas.no_ratios import ROUNDED_SUM
 
 _DIRECTION = re.compile(r"(cost|min(?:imi[sz]e|imum)?)\.?|benefit|max(?:imi[sz]e|imum)?\.?", re.I)
 _REACH = 3  # lines around the values that may hold units, weights or directions
 _MOST_HEADINGS = 5000  # cells looked at on one sheet, to bound the time
-_ROUNDED_SUM = 0.02
 
 
 def lowest_criteria(root: Branch) -> dict[str, Slot]:
@@ -168,7 +168,7 @@ def _under(
         view, range(max(0, top - _REACH), lines[-1] + _REACH + 1), top, columns
     )
     sums = view.turned(view.grid.values)[np.ix_(list(names), columns)].sum(axis=1)
-    if directions is None and (np.abs(sums - 1) <= _ROUNDED_SUM).any():
+    if directions is None and (np.abs(sums - 1) <= ROUNDED_SUM).any():
         return None  # the criteria's weights, with figures computed from them
     line, lower = directions or (top, None)
     place = view.span([top, line, *lines], [stub, *columns])

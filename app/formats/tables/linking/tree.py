@@ -93,10 +93,7 @@ def link(
         is_guess = all(child.how == "order" for child in linked.root.children.values())
         if is_guess and (linked.unplaced or (below and linked.has_gaps)):
             # Order alone is no evidence if it leaves tables or gaps: score it as placing nothing.
-            score = (
-                -len(tables) + len(root),
-                0,
-            )
+            score = len(root) - len(tables), 0
         if best is None or score > most:
             best, most = linked, score
         if below and not (linked.unplaced or any(branch.how == "order" for branch in below)):

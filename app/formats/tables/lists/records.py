@@ -4,13 +4,11 @@ Its numbers would otherwise be taken for a matrix and called not square, which h
 """
 
 from app.errors import listing
-from app.formats.tables.lists.head import HEADER_ROWS, Head, first_rows
+from app.formats.tables.lists.head import HEADER_ROWS, MARGIN_ROWS, Head, first_rows
 from app.formats.tables.model.meanings import names_of, query_of
 from app.formats.tables.model.standing import Standing
 from app.formats.tables.model.table import Table
 from app.formats.tables.sheets.sheet import Sheet
-
-_MARGIN_ROWS = 2  # under a matrix, for its sums and its weights
 
 
 def unread_records(sheet: Sheet) -> Table | None:
@@ -43,7 +41,7 @@ def _may_be_a_matrix(head: Head) -> bool:
     if any(text.casefold() in headings for at in worded[:2] for text in head.texts(at)):
         return True
     numeric = sum(bool(head.numbers(at)) for at in columns if at not in worded)
-    return len(worded) < 2 and abs(len(head.data) - numeric) <= _MARGIN_ROWS
+    return len(worded) < 2 and abs(len(head.data) - numeric) <= MARGIN_ROWS
 
 
 def pairs_down(sheet: Sheet, start: int, column: int) -> Table:

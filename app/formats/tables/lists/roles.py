@@ -19,14 +19,13 @@ from app.formats.tables.language.headings import (
     side_named,
     starts_like_number,
 )
-from app.formats.tables.lists.head import Head, UnclearListError
+from app.formats.tables.lists.head import MARGIN_ROWS, Head, UnclearListError
 from app.formats.tables.lists.values import score_in
 from app.formats.tables.model.columns import Columns
 from app.formats.tables.model.meanings import Meanings
 from app.schemas.meanings import ROLES, Role
 from app.schemas.scales import TOP_OF_SCALE
 
-_MARGIN_ROWS = 2  # under a matrix, for its sums and its weights
 _WHOLE = re.compile(r"[0-9]+\.0")
 _OF_NUMBERS: set[Role] = {"value", "b_value", "confidence", "judge", "importance", "sigma"}
 _SIDES: set[Role] = {"winner", "loser"}
@@ -217,7 +216,7 @@ class Roles:
         data, columns = self._head.data, set(self._roles.values())
         if any(row.is_heading or not columns.issuperset(row.filled) for row in data):
             return False
-        if len(data) > len(columns) + _MARGIN_ROWS:
+        if len(data) > len(columns) + MARGIN_ROWS:
             return True
         ids = [row.text(at) for row in data for at in (self._roles["a"], self._roles["b"])]
         has_diagonal = ids[0:4:3] == ["1.0"] * 2

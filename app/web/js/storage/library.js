@@ -16,7 +16,7 @@ export const seen = {};
 /** By id, the records for which the store had no room. */
 export const unkept = new Map();
 
-export const workOf = (state) => Object.fromEntries(FIELDS.map((name) => [name, state[name]]));
+const workOf = (state) => Object.fromEntries(FIELDS.map((name) => [name, state[name]]));
 
 function stored(id) {
   const record = everyTab.read(keyFor(id));
