@@ -9,7 +9,7 @@ from app.formats import encode
 from app.formats.decode import Decoder
 from app.formats.tables.model.meanings import query_of
 from app.formats.upload import CSV, JSON, NPZ, File
-from app.report import Reading
+from app.report import Report
 from app.schemas import options, replies
 from app.schemas.basis import BasisBody
 from app.schemas.batch.body import BatchBody
@@ -65,18 +65,19 @@ class Operation:
     def task_of(self, subject: Any, options: Any, service: Service) -> Task[Any]:
         """Check the numbers of a body whose fields are valid, and plan."""
         if not self.reports_faults:
-            subject = subject.checked(options, Context(service.limits, service.report))
+            with service.report.explaining():
+                subject = subject.checked(options, Context(service.limits, service.report))
         task = self.plan(subject, options, service)
         if service.report.reading.sentences:
-            task.run = partial(_with_reading, task.run, service.report.reading)
+            task.run = partial(_with_reading, task.run, service.report)
         return task
 
 
-def _with_reading(run: Callable[[], dict[str, Any]], reading: Reading) -> dict[str, Any]:
-    reply, description = run(), " ".join(reading.sentences)
-    return reply | {
-        "reading": {"description": description, "query": query_of(reading.all_options())}
-    }
+def _with_reading(run: Callable[[], dict[str, Any]], report: Report) -> dict[str, Any]:
+    with report.explaining():
+        reply = run()
+    description, query = " ".join(report.reading.sentences), query_of(report.reading.all_options())
+    return reply | {"reading": {"description": description, "query": query}}
 
 
 _MATRIX_FILES = ("matrix", "weights", "confidence", "covariance")

@@ -1,7 +1,11 @@
 """What a request assumed or adjusted on its way to an answer."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal
+
+from app.errors import RefusalError
 
 WarningCode = Literal[
     "rounded_reciprocals",
@@ -89,6 +93,17 @@ class Report:
         if code not in self.doubts:
             self.doubts[code] = finding
             self.warnings[code] = f"{finding} {cure} {self.warnings.get(code, '')}".rstrip()
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """Add any guess about a list's columns to a refusal that a wrong guess could cause."""
+        try:
+            yield
+        except RefusalError as refusal:
+            is_guessed = "assumed_columns" in self.doubts
+            if is_guessed and refusal.code in {"disconnected", "invalid_entry"}:
+                refusal.detail += f" {self.warnings['assumed_columns']}"
+            raise
 
     def adopt(self, other: "Report") -> None:
         """Take over the warnings of a reading that was first made on trial."""

@@ -66,6 +66,7 @@ OPTIONS = {
     "decimal": ["comma", "point"],
     "range": ["A1:C3", "B2:Z99", "A1:E5,A7:Z99"],
     "encoding": ["cp1250", "utf-16"],
+    "separator": ["comma", "colon", "space"],
     "method": ["eigenvector", "robust", "column_mean"],
     "role": [
         ["A:a", "B:b", "C:value"],

@@ -36,12 +36,17 @@ T = TypeVar("T")
 _FOR_TABLES = (
     "sheet",
     "range",
+    "separator",
     "question",
     "role",
     "answer",
     "pair",
     "measured",
     "lower_is_better",
+)
+_SPLIT_AT_SPACES = (
+    " The lines were split at their spaces. If that is wrong, add the option `separator`, such as "
+    "separator=colon."
 )
 _NOTATIONS = {"auto": cells.POINT_ASSUMED, "point": cells.POINT, "comma": cells.COMMA}
 
@@ -170,8 +175,15 @@ class Decoder:
     def _table(
         self, file: File, options: FileOptions, name: str | None, read: Callable[[TableReader], T]
     ) -> T:
+        sheets: list[Sheet] = []
         try:
-            return read(TableReader(self._sheets(file, options, name), self.limits, self.report))
+            sheets = self._sheets(file, options, name)
+            return read(TableReader(sheets, self.limits, self.report))
+        except RefusalError as refusal:
+            # Any text splits at spaces, so that is the guess for a separator that is not known.
+            if sheets and sheets[0].is_spaced and not (options.separator or name):
+                refusal.detail += _SPLIT_AT_SPACES
+            raise
         except csv.Error:
             raise RefusalError(
                 "malformed_body",
@@ -193,7 +205,11 @@ class Decoder:
         text = decode(file.data, encoding, self.report)
         if self.owns_files:
             file.data.release()
-        return [Sheet.from_text(text, options.decimal, cropped_to(options.range), name)]
+        return [
+            Sheet.from_text(
+                text, options.decimal, cropped_to(options.range), name, options.separator
+            )
+        ]
 
 
 def _as_unicode(file: File) -> memoryview:

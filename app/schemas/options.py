@@ -12,6 +12,7 @@ Scale = Literal["multiplicative", "additive", "signed"]
 Reciprocity = Literal["rounded", "strict", "upper", "lower"]
 Method = Literal["projection", "eigenvector", "robust", "column_mean"]
 Decimal = Literal["auto", "point", "comma"]
+Separator = Literal["comma", "semicolon", "tab", "bar", "colon", "space"]
 WeightsKind = Literal["matrix", "diagonal", "samples"]
 Shrinkage = Annotated[float, Field(ge=0, le=1)]
 
@@ -47,6 +48,9 @@ class FileOptions(Options):
     decimal: Decimal = Field("auto", description="The decimal mark, where `1,000` is in doubt.")
     encoding: Annotated[str, AfterValidator(text_encoding)] | None = Field(
         None, description="The code page of a text file that is not Unicode, such as `cp1250`."
+    )
+    separator: Separator | None = Field(
+        None, description="What stands between the cells of a text file. By default it is guessed."
     )
 
 

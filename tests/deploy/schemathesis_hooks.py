@@ -38,6 +38,7 @@ FIELD_OF_A_DECISION = tuple(
     for name in Node.model_fields.keys() - WeightsBody.model_fields.keys()
 )
 NAMES = "encoding", "range", "sheet", "weights_id", "role", "answer", "pair", "lower_is_better"
+NAMES += ("separator",)  # it is refused beside JSON
 
 
 @schemathesis.hook

@@ -14,6 +14,7 @@ from app.report import Reading
 from app.schemas.options import FileOptions
 
 _REPEATED = (
+    "separator",
     "question",
     "layout",
     "answer",

@@ -301,6 +301,15 @@ def test_a_sheet_of_means_is_left_out_whole(api, rng, name, is_mirrored):
     check(api, body, decided(ann, bob), ["mean_judge"])
 
 
+def test_a_mean_that_is_found_in_only_some_questions_is_pointed_out(api, rng):
+    ann, bob, mean = (Decision(rng) for _ in range(3))
+    mean.top = (ann.top + bob.top) / 2
+    panel = {"Ann": ann, "Bob": bob, "Team": mean}
+    body = xlsx(**{who: stacked(*each.blocks(CRITERIA)) for who, each in panel.items()})
+    (warning,) = (w for w in api.ok("hierarchy", body)["warnings"] if w["code"] == "mean_judge")
+    assert 'sheet "Team"' in warning["detail"].partition("all of those were counted")[2]
+
+
 def test_a_criterion_on_every_row_of_its_matrix(api):
     text = (
         ",Cost,Quality\nCost,1,3\nQuality,1/3,1\n\nCriterion,Supplier,Acme,Bolt\n"

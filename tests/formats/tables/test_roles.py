@@ -270,3 +270,64 @@ def test_judges_may_be_named_like_sides(api):
 def test_a_form_with_unknown_headings_is_told_of_the_option_pair(api):
     form = (ROOT / "examples" / "form.csv").read_bytes()
     assert "pair=C:" in api.refused("invalid_request", "group", form)["detail"]
+
+
+@pytest.mark.parametrize("pair", ["{}-{}", "{}~{}", "{}_{}", "{}:{}", "{}->{}", "{} >> {}"])
+def test_a_column_that_is_called_pairs_is_split_at_its_one_mark(api, pair):
+    text = as_csv([(pair.format(a, b), own - other) for a, b, own, other in GAMES])
+    reply = api.ok("priorities", text, scale="additive", role=["A:a", "A:b", "B:value"])
+    assert scores_of(reply) == MARGINS
+
+
+def test_names_with_marks_of_their_own_stay_whole(api):
+    roles = ["A:a", "A:b", "B:value"]
+    assert api.ok("priorities", "L-1_x~L-2,2", role=roles)["labels"] == ["L-1_x", "L-2"]
+    assert places_of(api.refused("invalid_entry", "priorities", "L-1-L-2,2", role=roles)) == ["A1"]
+
+
+def test_a_tall_table_without_a_header_is_told_of_roles(api):
+    lines = [(f"{k % 4}K", f"{(k + 1) % 4}K", 0.5 + k / 8, 0.25, 0.125) for k in range(8)]
+    text = "\n".join(" ".join(map(str, line)) for line in lines)
+    detail = api.refused("not_square", "priorities", text)["detail"]
+    assert "role=COLUMN:a" in detail
+    assert "not square" not in detail
+    reply = api.ok("priorities", text, scale="additive", role=["A:a", "B:b", "C:value"])
+    assert scores_of(reply) == fitted([line[:3] for line in lines])
+
+
+def test_the_separator_can_be_named_and_the_reading_repeats_it(api):
+    text = "\n".join(f"20260321:FC {a} 04:FC {b} 04:{x}:{y}" for a, b, x, y in GAMES)
+    options = advised(api.post("priorities", text).json()["detail"], "separator=")
+    roles = ["A:note", "B:a", "C:b", "D:value", "E:b_value"]
+    reply = api.ok("priorities", text, scale="additive", role=roles, **options)
+    assert {name.split()[1]: score for name, score in scores_of(reply).items()} == MARGINS
+    assert api.ok("priorities", text, **parse_qs(reply["reading"]["query"])) == reply
+    api.refused("invalid_request", "priorities", {"matrix": [[1]]}, separator="colon")
+
+
+def test_a_question_of_several_lines_does_not_make_the_space_a_delimiter(api):
+    question = "Of 5 themes in 2 areas, we ask about two.\n\nWhich of the 2 counts more?\n" * 6
+    zone = '{{"ImportId":"{}","timeZone":"Europe/Paris"}}'.format
+    rows = [
+        ("Start", "End", "Q1", "Q2"),
+        ("Start Date", "End Date", question, question),
+        (zone("start"), zone("end"), '{"ImportId":"QID1"}', '{"ImportId":"QID2"}'),
+        *[(f"2026-05-0{day} 13:43:00", f"2026-05-0{day} 13:50:00", 2, 3) for day in range(1, 5)],
+    ]
+    assert "pair=" in api.refused("ambiguous_table", "group", as_csv(rows))["detail"]
+    reply = api.ok("group", as_csv(rows), pair=["Q1:X vs Y", "Q2:Y vs Z"])
+    assert reply["priorities"] == pytest.approx([0.6, 0.3, 0.1])
+
+
+def test_one_stray_name_does_not_make_two_columns_the_items(api):
+    lines = [(f"Author {k}", "X", "YZ"[k % 2], 2, "see" if k else "Author 5") for k in range(30)]
+    text = as_csv([("study", "arm", "control", "effect", "source"), *lines])
+    assert "role=COLUMN:a" in api.refused("ambiguous_table", "priorities", text)["detail"]
+
+
+@pytest.mark.parametrize(
+    ("last", "code"), [("P,Q,Oslo,2", "disconnected"), ("Z,X,Rome,-2", "invalid_entry")]
+)
+def test_a_refusal_names_the_columns_that_were_guessed(api, last, code):
+    text = f"one,other,town,size\nX,Y,Oslo,2\nY,Z,Rome,3\n{last}"
+    assert 'took "one" as `a` and "other" as `b`' in api.refused(code, "priorities", text)["detail"]

@@ -14,9 +14,11 @@ from typing import NamedTuple
 from app.errors import quote
 
 _VERSUS = re.compile(r"(.+?)[\s_.](?:vs\.?|versus)[\s_.]+(.+)", re.I | re.S)
-# A slash is no joint within a unit, as in "DDG (kcal/mol)", or in a forms tool's markup, as "</b>".
-_SLASH = re.compile(r"([^/]+)(?<!<)/(?![^()]*\))([^/]+)")
+# A slash is no joint within a unit, as in "DDG (kcal/mol)", or in a forms tool's markup, as in
+# "</b>" and {"timeZone":"Europe/Paris"}.
+_SLASH = re.compile(r"([^/]+)(?<!<)/(?![^(){}]*[)}])([^/]+)")
 _DASH = re.compile(r"(.+?)\s(?:[-–—]|v\.?)\s(.+)", re.S)
+_MARKS = "->", ">>", "→", "~", "–", "-", ":", "_"  # the least likely within a name come first
 _BRACKETED = re.compile(r"([^[]*)\[(.+)\]", re.S)
 _QUESTION = re.compile(r"(.*[:?]\s+|[Qq]?\d+[.)]\s+)?(.*?)[?:]?", re.S)
 _SUFFIXED = re.compile(
@@ -47,11 +49,15 @@ def is_versus(heading: str) -> bool:
 
 
 def items_of(text: str) -> tuple[str, str] | None:
-    """Split a cell that holds a whole pair, such as "EUR/USD", "Ash vs Dale" or "Ash - Dale"."""
+    """Split a cell that holds a whole pair, such as "EUR/USD", "Ash vs Dale" or "L1-L2".
+
+    The caller has said that it is a pair, so any mark that stands in it only once will do.
+    """
     text = text[:_LONGEST_HEADING]
     match = _VERSUS.fullmatch(text) or _SLASH.fullmatch(text) or _DASH.fullmatch(text)
-    ends = (match[1].strip(), match[2].strip()) if match else None
-    return ends if ends and all(ends) else None
+    halves = (text.split(mark) for mark in _MARKS if text.count(mark) == 1)
+    first, second = map(str.strip, match.groups() if match else next(halves, ("", "")))
+    return (first, second) if first and second else None
 
 
 def pairs_in(header: dict[int, str]) -> dict[int, Asked]:

@@ -86,8 +86,21 @@ def without_bystanders(panels: list[list[Table]], report: Report) -> list[list[T
         means = [table for tables in panels for table in _means(tables, names, known)]
         detail = "looks computed from the other judges' matrices, as their mean is"
         report.warn("mean_judge", f"The matrix {listed(means)} {detail}, and was left out.")
+        _warn_of_missed_means(panels, set(means), report)
     left_out = {*means, *_untouched(panels, names, report)}
     return [[table for table in tables if table not in left_out] for tables in panels]
+
+
+def _warn_of_missed_means(panels: list[list[Table]], means: set[Table], report: Report) -> None:
+    """Warn of panels that are as large as one with a mean, but in which none was found."""
+    sizes = {len(tables) for tables in panels if not means.isdisjoint(tables)}
+    if whole := [tables for tables in panels if len(tables) in sizes and means.isdisjoint(tables)]:
+        report.add(
+            "mean_judge",
+            "Other questions have as many matrices, and all of those were counted, the last being "
+            f"{listed([tables[-1] for tables in whole])}. If one was computed too, remove it, "
+            "or leave it out with the option `range`.",
+        )
 
 
 def _untouched(panels: list[list[Table]], names: dict[Table, str], report: Report) -> list[Table]:

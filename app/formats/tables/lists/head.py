@@ -17,8 +17,6 @@ from app.schemas.meanings import Role
 
 HEADER_ROWS = 10
 """How many filled rows are tried as the header."""
-MARGIN_ROWS = 2
-"""How many rows may stand under a matrix, for its sums and its weights."""
 
 _HEAD_ROWS, _MOST_COLUMNS = 60, 500
 

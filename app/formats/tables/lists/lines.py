@@ -131,7 +131,8 @@ class LineReader:
                     "invalid_entry",
                     place,
                     f"{place} holds a number beyond the table's columns. If a decimal comma "
-                    "split the value, put it in quotes; otherwise give the column a heading.",
+                    "split the value, put it in quotes. Otherwise give the column a heading, or "
+                    "leave it out with the option `range`.",
                 )
             return True
         if kind >= Kind.NUMBER and not any(is_summary(trim(text)) for text in row):

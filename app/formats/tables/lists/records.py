@@ -4,8 +4,9 @@ Its numbers would otherwise be taken for a matrix and called not square, which h
 """
 
 from app.errors import listing
-from app.formats.tables.lists.head import HEADER_ROWS, MARGIN_ROWS, Head, first_rows
+from app.formats.tables.lists.head import HEADER_ROWS, Head, first_rows
 from app.formats.tables.model.meanings import names_of, query_of
+from app.formats.tables.model.outline import MARGIN_ROWS
 from app.formats.tables.model.standing import Standing
 from app.formats.tables.model.table import Table
 from app.formats.tables.sheets.sheet import Sheet

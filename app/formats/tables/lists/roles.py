@@ -19,10 +19,11 @@ from app.formats.tables.language.headings import (
     side_named,
     starts_like_number,
 )
-from app.formats.tables.lists.head import MARGIN_ROWS, Head, UnclearListError
+from app.formats.tables.lists.head import Head, UnclearListError
 from app.formats.tables.lists.values import score_in
 from app.formats.tables.model.columns import Columns
 from app.formats.tables.model.meanings import Meanings
+from app.formats.tables.model.outline import MARGIN_ROWS
 from app.schemas.meanings import ROLES, Role
 from app.schemas.scales import TOP_OF_SCALE
 
@@ -30,6 +31,7 @@ _WHOLE = re.compile(r"[0-9]+\.0")
 _OF_NUMBERS: set[Role] = {"value", "b_value", "confidence", "judge", "importance", "sigma"}
 _SIDES: set[Role] = {"winner", "loser"}
 _RISING_BY_CHANCE = 5  # so few judgements may happen to stand in rising order
+_FEW_NAMES = 20
 _LONGEST_SET_NAME = 60
 
 
@@ -187,14 +189,16 @@ class Roles:
         """Return the two columns that have the most names in common, or [] if none have any.
 
         An item is `a` on some lines and `b` on others, but seldom both on one line. That sets the
-        items apart from a column that repeats the winner.
+        items apart from a column that repeats the winner. A stray name among many does not count.
         """
         head = self._head
         names = {at: {t for t in head.texts(at) if not starts_like_number(t)} for at in columns}
 
         def shared(pair: tuple[int, int]) -> int:
             alike = sum(row.text(pair[0]) == row.text(pair[1]) for row in head.data)
-            return len(names[pair[0]] & names[pair[1]]) if 10 * alike <= len(head.data) else 0
+            one, other = names[pair[0]], names[pair[1]]
+            is_stray = len(one & other) == 1 and len(one | other) > _FEW_NAMES
+            return 0 if is_stray or 10 * alike > len(head.data) else len(one & other)
 
         best = max(combinations(columns, 2), key=shared)
         return list(best) if shared(best) else []

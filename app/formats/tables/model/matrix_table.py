@@ -13,7 +13,7 @@ from app.document import Numbers
 from app.errors import Place, RefusalError, listing, refuse
 from app.formats.tables.language.headings import is_summary
 from app.formats.tables.model.matrix_type import MatrixType
-from app.formats.tables.model.outline import COLUMNS, ROWS, Outline, Tally
+from app.formats.tables.model.outline import COLUMNS, MARGIN_ROWS, ROWS, Outline, Tally
 from app.formats.tables.model.standing import Standing
 from app.formats.tables.sheets.grid import Grid
 from app.report import Report
@@ -175,18 +175,20 @@ class MatrixTable:
     def _not_square(self, shape: str) -> RefusalError:
         outline, grid = self.outline, self.outline.grid
         cure = "Add what is missing, or pick the matrix with `range`."
-        ids = grid.values[outline.cells][:, :2]
+        has_ids = len(outline.columns) == 3 and not (grid.values[outline.cells][:, :2] % 1).any()
+        is_tall = len(outline.rows) > len(outline.columns) + MARGIN_ROWS
         if "\n" not in grid.sheet.text.strip():
             cure = "The file has one line: with curl, use --data-binary, since -d drops line ends."
-        elif (
-            self.matrix_type is not MatrixType.SYMMETRIC
-            and len(outline.columns) == 3
-            and not (ids % 1).any()
-        ):
+        elif self.matrix_type is not MatrixType.SYMMETRIC and (has_ids or is_tall):
+            as_list = (
+                ", of two numbered items, add layout=pairs or the header a,b,value"
+                if has_ids
+                else ", add role=COLUMN:a&role=COLUMN:b&role=COLUMN:value, with each column's "
+                "heading or letter for COLUMN"
+            )
             detail = (
-                f"The table in {self.place} is {shape}. If each line is one comparison, of two "
-                "numbered items, add layout=pairs or the header a,b,value. If it is a matrix, add "
-                "what is missing, or pick the matrix with `range`."
+                f"The table in {self.place} is {shape}. If each line is one comparison{as_list}. "
+                "If it is a matrix, add what is missing, or pick the matrix with `range`."
             )
             return refuse("not_square", self.place, detail)
         return refuse(

@@ -13,6 +13,8 @@ from app.formats.tables.sheets.grid import Grid
 ROWS, COLUMNS = 0, 1
 SAMPLE = 12
 """How many lines of a matrix the heuristics look at, so that they need not read every cell."""
+MARGIN_ROWS = 2
+"""How many rows may stand under a matrix, for its sums and its weights."""
 
 
 @dataclass(slots=True)

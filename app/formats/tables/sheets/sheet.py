@@ -17,18 +17,20 @@ from app.cells import Kind, Notation, read_cell
 from app.core.arrays import Indices
 from app.errors import Place, RefusalError, quote
 from app.report import Report
-from app.schemas.options import Decimal
+from app.schemas.options import Decimal, Separator
 
 LARGE = 1 << 18
 """Characters, beyond which a text is not searched cell by cell if that can be helped."""
 
 _HARD_DELIMITERS = "\t;,|"
+_DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "colon": ":", "space": " "}
 _WIDE_GAP = "  "  # columns set apart by two spaces or more, so that labels may hold one
 _HEAD_LINES, _HEAD_WIDTH = 50, 2000
 _CHUNK = 1 << 16
 _EVIDENCE_CHARACTERS = 1 << 21
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.I)
 _AREA = re.compile(r"\$?([A-Z]{1,3})\$?([1-9]\d{0,8}):\$?([A-Z]{1,3})\$?([1-9]\d{0,8})", re.I)
+_QUOTED_CELL = re.compile(r'(?<![^\n\t;,|])"(?:[^"]++|"")*+"(?![^\n\t;,|])')
 _ONLY_NUMBERS = re.compile(r"[\d./ ]+")
 
 
@@ -118,14 +120,22 @@ class Sheet:
     lacks_corner: bool = False
 
     @classmethod
-    def from_text(cls, text: str, decimal: Decimal, area: Area | None, file: str | None) -> "Sheet":
+    def from_text(
+        cls,
+        text: str,
+        decimal: Decimal,
+        area: Area | None,
+        file: str | None,
+        separator: Separator | None = None,
+    ) -> "Sheet":
+        delimiter = separator and _DELIMITERS[separator]
         text = text.rstrip("\x1a\0").lstrip("\ufeff")
         if "\r" in text:
             text = text.replace("\r\n", "\n").replace("\r", "\n")
         if (declared := _SEP_LINE.match(text)) and declared[1] != '"':
             # A spreadsheet hides this line, so it is not counted as a row.
-            return cls(text[declared.end() :], declared[1], decimal, area, file=file)
-        return cls(text, _find_delimiter(text, decimal), decimal, area, file=file)
+            text, delimiter = text[declared.end() :], delimiter or declared[1]
+        return cls(text, delimiter or _find_delimiter(text, decimal), decimal, area, file=file)
 
     @property
     def size(self) -> int:
@@ -326,6 +336,10 @@ def _split(lines: Iterator[str], delimiter: str, *, strict: bool = False) -> Ite
 
 def _find_delimiter(text: str, decimal: Decimal) -> str:
     """Choose the delimiter that splits the most lines cleanly into numbers and words."""
+    # A form's question may run over several lines of one cell, and those lines are not rows.
+    start = text[:LARGE]
+    short = _QUOTED_CELL.sub(lambda cell: '"text"' if "\n" in cell[0] else cell[0], start)
+    text = text if short == start else short
     lines = [line[:_HEAD_WIDTH] for line in islice(filter(str.strip, _lines(text)), _HEAD_LINES)]
     lines = [line for line in lines if not line.startswith("# ")] or lines  # comments are prose
     head = "".join(lines)
