@@ -30,7 +30,7 @@ _CHUNK = 1 << 16
 _EVIDENCE_CHARACTERS = 1 << 21
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.I)
 _AREA = re.compile(r"\$?([A-Z]{1,3})\$?([1-9]\d{0,8}):\$?([A-Z]{1,3})\$?([1-9]\d{0,8})", re.I)
-_QUOTED_CELL = re.compile(r'(?<![^\n\t;,|])"(?:[^"]++|"")*+"(?![^\n\t;,|])')
+_QUOTED_CELL = re.compile(r'"(?<![^\n\t;,|]")(?:[^"]++|"")*+"(?![^\n\t;,|])')
 _ONLY_NUMBERS = re.compile(r"[\d./ ]+")
 
 
