@@ -56,7 +56,7 @@ def within(work: str, ours: float, against: str, theirs: float, target: float) -
 
 
 def duration(seconds: float) -> str:
-    return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds * 1000:.3g} ms"
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{seconds * 1000:.3g} ms"
 
 
 def side_by_side(*works: Callable[[], Any], rounds: int = 7) -> list[tuple[float, Any]]:
