@@ -103,7 +103,8 @@ BATCH_COMPARISON_SCHEMA: dict[str, Any] = COMPARISON_SCHEMA | {
     "properties": {
         "problem": {
             **_LABEL,
-            "description": "The name of its problem. Optional with `split=true`.",
+            "description": "The name of its problem. With `split=true` it may be left out, but "
+            "then of every comparison.",
         },
         **COMPARISON_SCHEMA["properties"],
     },

@@ -32,6 +32,8 @@ RULE_OF_THE_SCHEMA = re.compile(
 )
 # A basis needs `n` or a W, which may come in the query string. No schema of a body can say so.
 NEEDS_N_OR_W = "/n is missing. Give the number of items, or a W"
+# A `problem` is optional, but only for all comparisons at once, as its description says.
+PROBLEM_ON_SOME = "Name a `problem` on every comparison, or on none."
 # With `kind=weights`, /v1/tables reads a W, while its body's schema is that of a decision.
 FIELD_OF_A_DECISION = tuple(
     f"There is no field /{name}."
@@ -56,6 +58,8 @@ def is_rightful_refusal(case, problem):
         detail = problem["detail"]
         asks_for_w = case.path == "/v1/tables" and case.query.get("kind") == "weights"
         if asks_for_w and detail.startswith(FIELD_OF_A_DECISION):
+            return True
+        if case.path == "/v1/batch" and detail.endswith(PROBLEM_ON_SOME):
             return True
         return detail.startswith(NEEDS_N_OR_W) or not RULE_OF_THE_SCHEMA.search(detail)
     if problem["code"] in UNREADABLE_FILE:
