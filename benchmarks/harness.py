@@ -56,6 +56,7 @@ def within(work: str, ours: float, against: str, theirs: float, target: float) -
 
 
 def duration(seconds: float) -> str:
+    """Give three digits. A time that would round to 1000 ms is given in seconds."""
     return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{seconds * 1000:.3g} ms"
 
 

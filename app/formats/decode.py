@@ -180,7 +180,7 @@ class Decoder:
             sheets = self._sheets(file, options, name)
             return read(TableReader(sheets, self.limits, self.report))
         except RefusalError as refusal:
-            # Any text splits at spaces, so that is the guess for a separator that is not known.
+            # A file with an unusual separator, such as a colon, gets split at its spaces instead.
             if sheets and sheets[0].is_spaced and not (options.separator or name):
                 refusal.detail += _SPLIT_AT_SPACES
             raise

@@ -61,15 +61,15 @@ def read_comparisons(
     if not is_new.all():
         rows, (first, second) = Rows(first, second, logs, confidence), np.divmod(keys[is_new], n)
         logs, confidence = _merged(seen, order, is_new, pairs, report)
-    # The search for mirrors is slow, and one judge can have them only with two lines for each pair.
-    if rows is not None and confidence is not None and (judges > 1 or len(keys) == 2 * len(logs)):
-        is_turned = (pairs.first > pairs.second)[seen.line[order]]
-        pair, judge = np.cumsum(is_new) - 1, first // (n // judges)
-        is_mirror = stand_both_ways(pair, is_turned, seen.logs[order], len(logs), additive)
-        is_mirror &= ~np.isin(judge, judge[~is_mirror])
-        confidence[is_mirror] /= 2
-        if (is_mirror | (np.bincount(pair) == 1)).all():
-            rows, confidence = None, None if seen.confidence is None else confidence
+        # The search is slow, and a lone judge's mirrors need exactly two lines for each pair.
+        if judges > 1 or len(keys) == 2 * len(logs):
+            is_turned = (pairs.first > pairs.second)[seen.line[order]]
+            pair, judge = np.cumsum(is_new) - 1, first // (n // judges)
+            is_mirror = stand_both_ways(pair, is_turned, seen.logs[order], len(logs), additive)
+            is_mirror &= ~np.isin(judge, judge[~is_mirror])
+            confidence[is_mirror] /= 2
+            if (is_mirror | (np.bincount(pair) == 1)).all():
+                rows, confidence = None, None if seen.confidence is None else confidence
     magnitude = peak(logs) if additive else 1.0
     return SparseJudgements(n, first, second, logs, confidence, magnitude, rows, has_sigmas)
 

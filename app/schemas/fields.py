@@ -103,8 +103,8 @@ BATCH_COMPARISON_SCHEMA: dict[str, Any] = COMPARISON_SCHEMA | {
     "properties": {
         "problem": {
             **_LABEL,
-            "description": "The name of its problem. With `split=true` it may be left out, but "
-            "then of every comparison.",
+            "description": "The name of its problem. Give it on every comparison or, with "
+            "`split=true`, on none.",
         },
         **COMPARISON_SCHEMA["properties"],
     },

@@ -109,7 +109,8 @@ def _numbered_rows(words: np.ndarray) -> tuple[Indices, Indices]:
     distinct = np.flatnonzero(first == np.arange(len(first), dtype=first.dtype))
     numbers = np.empty(len(first), np.intp)
     numbers[distinct] = np.arange(len(distinct))
-    for block in row_blocks(len(first), 1, _BLOCK):  # in place, as a first row keeps its number
+    # Each row copies the number of the first row like it. Those never change, so no copy is needed.
+    for block in row_blocks(len(first), 1, _BLOCK):
         numbers[block] = numbers.take(first[block])
     return distinct, numbers
 

@@ -135,10 +135,13 @@ class Head:
                 self.sheet.letter(at),
                 self.heading(at),
                 role_at.get(at),
-                partial(_first_values, self.data, at),
+                partial(self._first_values, at),
             )
             for at in range(self.width)
         ]
+
+    def _first_values(self, column: int) -> list[str]:
+        return first_values(self.texts(column))
 
     def advice(self, roles: Mapping[Role, int]) -> str:
         """Return the options that give some columns these roles."""
@@ -166,11 +169,6 @@ class Head:
         """Tell the two items of a list from a matrix's two columns of labels, code and name."""
         lines = [row for row in self.data if row.is_word(a) and row.text(a) != row.text(b)]
         return not {row.text(a) for row in lines}.isdisjoint(row.text(b) for row in lines)
-
-
-def _first_values(rows: list[Row], column: int) -> list[str]:
-    """As a method, this would tie a head to itself through `find`, and so keep its sheet's text."""
-    return first_values([row.text(column) for row in rows if row.kind(column)])
 
 
 def role_options(columns: Sequence[ColumnSummary], roles: Mapping[Role, int]) -> str:

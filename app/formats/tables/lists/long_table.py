@@ -181,10 +181,12 @@ def _read_lines(
     cells = read_cells_of(sheet, columns, limits, report)
     reader = Values(sheet, columns, cells, glossary)
     items, values = reader.judgements(report)
-    rows, roles, place_of = cells.rows, columns.roles, sheet.without_text().place
+    rows, roles = cells.rows, columns.roles
+    # `locate_item` lives as long as the request, and `sheet` and `columns` both hold the text.
+    place_of, item_columns = sheet.without_text().place, (columns.first, columns.second)
 
     def locate_item(line: int, side: int) -> Place:
-        return place_of(rows[line], (columns.first, columns.second)[side])
+        return place_of(rows[line], item_columns[side])
 
     def optional(role: Role) -> Numbers | None:
         return reader.numbers(roles[role]) if role in roles else None

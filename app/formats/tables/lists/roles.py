@@ -31,7 +31,7 @@ _WHOLE = re.compile(r"[0-9]+\.0")
 _OF_NUMBERS: set[Role] = {"value", "b_value", "confidence", "judge", "importance", "sigma"}
 _SIDES: set[Role] = {"winner", "loser"}
 _RISING_BY_CHANCE = 5  # so few judgements may happen to stand in rising order
-_FEW_NAMES = 20
+_FEW_NAMES = 20  # among more names than this, two columns may share one by a slip
 _LONGEST_SET_NAME = 60
 
 
@@ -189,7 +189,8 @@ class Roles:
         """Return the two columns that have the most names in common, or [] if none have any.
 
         An item is `a` on some lines and `b` on others, but seldom both on one line. That sets the
-        items apart from a column that repeats the winner. A stray name among many does not count.
+        items apart from a column that repeats the winner. If two columns have many names and share
+        only one, that is taken for a typing slip.
         """
         head = self._head
         names = {at: {t for t in head.texts(at) if not starts_like_number(t)} for at in columns}
