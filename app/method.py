@@ -1,8 +1,9 @@
 """The routes as functions, with no server. `app` exports what is here.
 
 Each function takes the way of a request, so its rules and answers are those of the route of the
-same name, and its keywords are that route's options. Bad data raise pydantic's ValidationError,
-whose types are the API's error codes. The caller's arrays are never changed.
+same name, and its keywords are that route's options. Bad data raise pydantic's ValidationError.
+A fault in the numbers has the API's error code as its type, and an argument of the wrong kind or
+range has one of pydantic's own types. The caller's arrays are never changed.
 """
 
 import os
